@@ -21,10 +21,12 @@ returning m.id, m.external_id, m.scope, m.name, m.pool, m.attempt, m.created_at,
 -- name: ClaimAttempts
 with taken as (
     delete from trax.background_job where ctid = any(array(
-        select ctid from trax.background_job
-        where scope = @scope and pool = @pool and held_until is null and train = any(@aliases) and {LeaseIsLive}
-          and priority >= @least_rank and work_queue_id > @after_id
-        order by priority desc, work_queue_id limit @limit for update skip locked))
+        select job.ctid from {RankBands}, lateral (
+            select ctid from trax.background_job
+            where scope = @scope and pool = @pool and held_until is null and train = any(@aliases) and {LeaseIsLive}
+              and priority between band.lowest and band.highest and work_queue_id > @after_id
+            order by priority desc, work_queue_id limit @limit for update skip locked) job
+        limit @limit))
     returning metadata_id, work_queue_id, pool, priority
 )
 {StartTaken}

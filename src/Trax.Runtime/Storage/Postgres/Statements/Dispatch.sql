@@ -9,15 +9,15 @@ where id = any(array(select id from trax.work_queue where status = 'delayed' and
 
 -- name: PickRuns
 -- A lane is a scope's group, or its runs without one. Each is read through its own stretch of the index,
--- so the backlog of a group at its cap is never even looked at.
+-- so the backlog of a group at its cap is never even looked at. Lanes are found from their ends, as dead rows gather at the head.
 with recursive lane as (
     (select scope, coalesce(group_name, '') as name from trax.work_queue
-     where status = 'queued' and id + 0 > @after_id order by 1, 2 limit 1)
+     where status = 'queued' and id + 0 > @after_id order by 1 desc, 2 desc limit 1)
     union all
     select next.* from lane, lateral (
         select scope, coalesce(group_name, '') from trax.work_queue
-        where status = 'queued' and (scope, coalesce(group_name, '')) > (lane.scope, lane.name) and id + 0 > @after_id
-        order by 1, 2 limit 1) next
+        where status = 'queued' and (scope, coalesce(group_name, '')) < (lane.scope, lane.name) and id + 0 > @after_id
+        order by 1 desc, 2 desc limit 1) next
 ), open_lane as (
     select lane.*, coalesce(g.priority, 0) as priority,
         case when g.max_active_jobs is null then @limit else least(@limit, greatest(0, g.max_active_jobs - (
@@ -28,16 +28,19 @@ with recursive lane as (
     where lane.name = '' or g.is_enabled
 ), picked as (
     select head.ctid from open_lane, lateral (
-        select w.ctid, w.id, w.priority from trax.work_queue w
-        where w.status = 'queued' and w.scope = open_lane.scope and coalesce(w.group_name, '') = open_lane.name
-          and w.priority >= @least_rank - 32 * open_lane.priority and w.id + 0 > @after_id
-          -- A manifest's runs go one by one: first one that has had an attempt, then the oldest.
-          and (not w.takes_turns or (
-              select true from trax.work_queue other
-              where other.manifest_id = w.manifest_id
-                and (other.status = 'dispatched' or (other.attempts > 0, -other.id) > (w.attempts > 0, -w.id))
-              limit 1) is null)
-        order by w.priority desc, w.id + 0 limit open_lane.room) head
+        select w.* from {RankBands}, lateral (
+            select w.ctid, w.id, w.priority from trax.work_queue w
+            where w.status = 'queued' and w.scope = open_lane.scope and coalesce(w.group_name, '') = open_lane.name
+              and w.priority between band.lowest - 32 * open_lane.priority and band.highest - 32 * open_lane.priority
+              and w.id + 0 > @after_id
+              -- A manifest's runs go one by one: first one that has had an attempt, then the oldest.
+              and (not w.takes_turns or (
+                  select true from trax.work_queue other
+                  where other.manifest_id = w.manifest_id
+                    and (other.status = 'dispatched' or (other.attempts > 0, -other.id) > (w.attempts > 0, -w.id))
+                  limit 1) is null)
+            order by w.priority desc, w.id + 0 limit open_lane.room) w
+        limit open_lane.room) head
     order by open_lane.priority desc, head.priority desc, head.id
     limit case when @max_active::int is null then @limit else least(@limit, @max_active::int - (
         select count(*) from (

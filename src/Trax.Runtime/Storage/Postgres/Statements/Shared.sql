@@ -24,6 +24,10 @@ select from set_config('enable_nestloop', 'off', true) a, set_config('enable_has
 -- No list means every namespace. In this form it is only ever a filter, and cannot lead the planner to an index on scope.
 coalesce(scope = any(@scopes::text[]), scope <> '')
 
+-- name: RankBands
+-- The ranks from a bookmark's upwards, read in this order. Only within a single rank can an index scan jump straight to an id.
+(values (@least_rank + 1, 1023), (@least_rank, @least_rank)) band(lowest, highest)
+
 -- name: Notify
 select from unnest(@topics::text[]) topic, pg_notify('trax', topic)
 
