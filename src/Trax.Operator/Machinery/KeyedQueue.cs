@@ -4,7 +4,9 @@ namespace Trax.Operator.Machinery;
 /// Keys that need reconciling. A key waits here once however often it is added, is with one worker at a time, and comes
 /// round again if it was added meanwhile.
 /// </summary>
-internal sealed class KeyedQueue<TKey>(TimeProvider time) : IDisposable
+/// <param name="time">The clock.</param>
+/// <param name="spacing">How long after the last batch one that is not full waits for more keys. Retries do not wait.</param>
+internal sealed class KeyedQueue<TKey>(TimeProvider time, TimeSpan spacing = default) : IDisposable
     where TKey : notnull
 {
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(200);
@@ -19,9 +21,6 @@ internal sealed class KeyedQueue<TKey>(TimeProvider time) : IDisposable
     private readonly Dictionary<TKey, (DateTimeOffset Due, ITimer Timer)> _later = [];
     private long? _lastTake;
     private bool _disposed;
-
-    /// <summary>How long after the last batch one that is not full waits for more keys. Retries do not wait.</summary>
-    public TimeSpan Spacing { get; set; }
 
     public void Add(TKey key)
     {
@@ -132,7 +131,7 @@ internal sealed class KeyedQueue<TKey>(TimeProvider time) : IDisposable
 
     private TimeSpan TooEarlyBy(int batchSize) =>
         _lastTake is { } last && _order.Count < batchSize && _order.TryPeek(out var first) && !_failures.ContainsKey(first)
-            ? Spacing - time.GetElapsedTime(last)
+            ? spacing - time.GetElapsedTime(last)
             : TimeSpan.Zero;
 
     private void Finish(List<TKey> batch, bool failed)

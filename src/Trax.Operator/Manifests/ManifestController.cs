@@ -20,9 +20,12 @@ internal sealed class ManifestController(
     StatusWriter statuses,
     TimeProvider time,
     ILogger<ManifestController> logger)
-    : Controller("TrainManifests", batchSize: 250, cluster, time, logger)
+    : Controller("TrainManifests", batchSize: 250, cluster, time, logger, Gathering)
 {
     private const int LongestRequest = 4096;
+
+    /// <summary>A batch costs PostgreSQL much the same at any size, so a stream of changes is gathered for this long.</summary>
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(250);
 
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(3);
 
@@ -31,8 +34,6 @@ internal sealed class ManifestController(
 
     protected override void Subscribe()
     {
-        // A batch costs PostgreSQL much the same at any size, so a stream of changes is gathered.
-        Queue.Spacing = TimeSpan.FromMilliseconds(250);
         Cluster.Manifests.Changed += (key, before, after) =>
         {
             statuses.Forget(before, after);

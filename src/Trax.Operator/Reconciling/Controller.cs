@@ -9,7 +9,8 @@ internal interface ILeaderTask
 }
 
 /// <summary>Brings the cluster and PostgreSQL into agreement for one kind, a batch of keys at a time.</summary>
-internal abstract class Controller(string kind, int batchSize, ClusterView cluster, TimeProvider time, ILogger logger)
+internal abstract class Controller(
+    string kind, int batchSize, ClusterView cluster, TimeProvider time, ILogger logger, TimeSpan spacing = default)
     : ILeaderTask, IDisposable
 {
     private const int Workers = 4;
@@ -22,7 +23,7 @@ internal abstract class Controller(string kind, int batchSize, ClusterView clust
 
     protected TimeProvider Time => time;
 
-    protected KeyedQueue<ResourceKey> Queue { get; } = new(time);
+    protected KeyedQueue<ResourceKey> Queue { get; } = new(time, spacing);
 
     public Task RunAsync(CancellationToken ct)
     {

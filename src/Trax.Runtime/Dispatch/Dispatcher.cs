@@ -37,6 +37,5 @@ internal sealed class Dispatcher(
     /// <summary>Null if there is no room, or if the worker needs it for attempts that are pending already.</summary>
     private async Task<DispatchResult?> DispatchIntoSlotsAsync(DispatchRules rules, CancellationToken ct) => slots.AreWanted
         ? null
-        : await slots.FillAsync(
-            offer => store.Queue.DispatchAsync(rules with { Offer = offer }, CancellationToken.None), made => made.Started, ct);
+        : await slots.FillAsync(offer => store.Queue.DispatchAsync(rules with { Offer = offer }, CancellationToken.None), ct);
 }

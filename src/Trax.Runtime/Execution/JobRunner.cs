@@ -25,21 +25,24 @@ internal sealed partial class JobRunner(
     /// </summary>
     /// <param name="start">It must not be cancellable: a call that is cut off may commit all the same.</param>
     /// <param name="ct">Ends the wait for a lease.</param>
-    public Task<List<Task>> RunAllAsync(Func<Claimant, Task<IReadOnlyList<ClaimedAttempt>>> start, CancellationToken ct) =>
-        running.AdmitAsync<List<Task>>(async () =>
+    public Task<(T? Result, List<Task> Attempts)> RunAllAsync<T>(Func<Claimant, Task<T>> start, CancellationToken ct)
+        where T : class, IOfferResult =>
+        running.AdmitAsync<(T?, List<Task>)>(async () =>
         {
             if (running.IsDraining)
             {
-                return [];
+                return (null, []);
             }
 
+            var result = await start(await ClaimantAsync(ct));
+
             // A process that has begun to stop meanwhile may be past waiting for these, and so puts them back.
-            var byTurn = (await start(await ClaimantAsync(ct))).ToLookup(job => !running.IsDraining && TakeTurn(job));
+            var byTurn = result.Started.ToLookup(job => !running.IsDraining && TakeTurn(job));
 
             // Suspects that must wait are back in the queue before another begins, or they would be charged with its crash.
             List<Task> putBack = [.. byTurn[false].Select(job => RunAsync(Admit(job), job, hasTurn: false))];
             await Task.WhenAll(putBack);
-            return [.. putBack, .. byTurn[true].Select(job => RunAsync(Admit(job), job, hasTurn: true))];
+            return (result, [.. putBack, .. byTurn[true].Select(job => RunAsync(Admit(job), job, hasTurn: true))]);
         });
 
     /// <summary>

@@ -24,18 +24,18 @@ internal sealed class Slots(JobRunner runner, RunningAttempts running, LocalWork
     public int Free => options.ServesPool && !running.IsDraining ? options.WorkerCount - Interlocked.Add(ref _busy, 0) : 0;
 
     /// <summary>Offers the free slots to a call to the store, and runs what it starts. Null if there were none.</summary>
-    public async Task<T?> FillAsync<T>(
-        Func<Offer, Task<T>> call, Func<T, IReadOnlyList<ClaimedAttempt>> startedOf, CancellationToken ct) where T : class
+    public async Task<T?> FillAsync<T>(Func<Offer, Task<T>> call, CancellationToken ct) where T : class, IOfferResult
     {
         await _turn.WaitAsync(ct);
         try
         {
-            T? result = null;
             var free = Free;
-            var attempts = free <= 0
-                ? []
-                : await runner.RunAllAsync(
-                    async claimant => startedOf(result = await call(new Offer(claimant, placement.Pool, free))), ct);
+            if (free <= 0)
+            {
+                return null;
+            }
+
+            var (result, attempts) = await runner.RunAllAsync(claimant => call(new Offer(claimant, placement.Pool, free)), ct);
             Interlocked.Add(ref _busy, attempts.Count);
             attempts.ForEach(attempt => _ = FreeAfterAsync(attempt));
             return result;

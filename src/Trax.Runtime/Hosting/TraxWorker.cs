@@ -106,7 +106,7 @@ public sealed class TraxWorker
                     var withData = effects.UsePostgres(pool.Database)
                         .SaveTrainParameters().AddJunctionProgress().AddDataContextLogging();
                     _effects.ForEach(configure => configure(withData));
-                    return pool.Broadcasts && !new BroadcasterBuilder(trax.Setup).HasTransport
+                    return pool.Broadcasts && !trax.Setup.HasBroadcaster
                         ? withData.UseBroadcaster(broadcaster => broadcaster.UsePostgres())
                         : withData;
                 })

@@ -17,9 +17,8 @@ public static class TraxBroadcasting
     public static TBuilder UseBroadcaster<TBuilder>(this TBuilder builder, Action<BroadcasterBuilder> configure)
         where TBuilder : TraxEffectBuilder
     {
-        var broadcaster = new BroadcasterBuilder(builder.Setup);
-        configure(broadcaster);
-        if (!broadcaster.HasTransport)
+        configure(new BroadcasterBuilder(builder.Setup));
+        if (!builder.Setup.HasBroadcaster)
         {
             throw new InvalidOperationException(
                 "UseBroadcaster() was given no transport. Use it as UseBroadcaster(b => b.UsePostgres()), or with " +
@@ -49,8 +48,6 @@ public sealed class BroadcasterBuilder
 
     internal BroadcasterBuilder(TraxSetup setup) => _setup = setup;
 
-    internal bool HasTransport => _setup.Services.Any(service => service.ServiceType == typeof(IEventTransport));
-
     /// <summary>Carries events through PostgreSQL's LISTEN and NOTIFY.</summary>
     /// <param name="connectionString">
     /// By default, that of the data provider. A listener behind PgBouncer in transaction mode needs a direct one.
@@ -65,12 +62,13 @@ public sealed class BroadcasterBuilder
 
     internal BroadcasterBuilder Use(Func<IServiceProvider, IEventTransport> transport)
     {
-        if (HasTransport)
+        if (_setup.HasBroadcaster)
         {
             throw new InvalidOperationException(
                 "Trax has a broadcaster already. Choose either UsePostgres() or UseRabbitMq(), once.");
         }
 
+        _setup.HasBroadcaster = true;
         _setup.Services.AddSingleton(transport);
         return this;
     }

@@ -31,6 +31,8 @@ internal sealed class TraxSetup(IServiceCollection services)
 
     public bool HasScheduler { get; set; }
 
+    public bool HasBroadcaster { get; set; }
+
     public void RequireDataProvider(string caller)
     {
         if (!HasDataProvider)

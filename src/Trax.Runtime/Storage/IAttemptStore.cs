@@ -66,8 +66,14 @@ internal sealed record RunTally(
 
 internal sealed record ClaimedAttempt(AttemptRef Ref, Metadata Metadata, string Input, string? TraceParent);
 
-/// <param name="Attempts">Those that were started.</param>
+/// <summary>What the store answers to an <see cref="Offer"/> of free slots.</summary>
+internal interface IOfferResult
+{
+    IReadOnlyList<ClaimedAttempt> Started { get; }
+}
+
+/// <param name="Started">Those that were claimed.</param>
 /// <param name="MayHaveMore">False if the pool has nothing else for this claimant.</param>
-internal sealed record Claimed(IReadOnlyList<ClaimedAttempt> Attempts, bool MayHaveMore);
+internal sealed record Claimed(IReadOnlyList<ClaimedAttempt> Started, bool MayHaveMore) : IOfferResult;
 
 internal sealed record Progress(long MetadataId, string Junction, DateTime StartedAt);

@@ -63,7 +63,7 @@ internal sealed record Offer(Claimant Claimant, PoolKey Pool, int Slots);
 /// <param name="Count">How many runs were dispatched.</param>
 /// <param name="NextDueIn">The time until a delayed run or a held attempt is due. Zero if more may be ready now.</param>
 /// <param name="MayBeBlocked">Whether runs may be waiting for a cap or their turn, so that another's end could free them.</param>
-internal sealed record DispatchResult(int Count, TimeSpan? NextDueIn, bool MayBeBlocked)
+internal sealed record DispatchResult(int Count, TimeSpan? NextDueIn, bool MayBeBlocked) : IOfferResult
 {
     /// <summary>Those of the dispatched runs that were started under the offer.</summary>
     public IReadOnlyList<ClaimedAttempt> Started { get; init; } = [];

@@ -28,8 +28,7 @@ internal sealed class LocalWorker(
 
     protected internal override async Task<TimeSpan?> RunOnceAsync(CancellationToken ct)
     {
-        var claimed = await slots.FillAsync(
-            offer => store.Attempts.ClaimAsync(offer, CancellationToken.None), claimed => claimed.Attempts, ct);
+        var claimed = await slots.FillAsync(offer => store.Attempts.ClaimAsync(offer, CancellationToken.None), ct);
         slots.AreWanted = claimed?.MayHaveMore ?? true;
         return slots is { AreWanted: true, Free: > 0 } ? TimeSpan.Zero : null;
     }

@@ -11,7 +11,7 @@ public sealed class KeyedQueueTests : IDisposable
     private readonly CancellationTokenSource _stop = new(TimeSpan.FromMinutes(1));
     private readonly Channel<(string Keys, TaskCompletionSource Done)> _batches =
         Channel.CreateUnbounded<(string, TaskCompletionSource)>();
-    private readonly KeyedQueue<char> _queue;
+    private KeyedQueue<char> _queue;
 
     public KeyedQueueTests() => _queue = new(_time);
 
@@ -29,7 +29,9 @@ public sealed class KeyedQueueTests : IDisposable
     [Fact]
     public async Task With_spacing_keys_that_trickle_in_are_gathered()
     {
-        _queue.Spacing = TimeSpan.FromSeconds(1);
+        var spacing = TimeSpan.FromSeconds(1);
+        _queue.Dispose();
+        _queue = new(_time, spacing);
         Add("a");
         Start(workers: 2);
         await NextAsync("a");
@@ -41,7 +43,7 @@ public sealed class KeyedQueueTests : IDisposable
         await Eventually.True(
             () =>
             {
-                _time.Advance(_queue.Spacing);
+                _time.Advance(spacing);
                 return _batches.Reader.Count > 0;
             },
             "the next batch");

@@ -66,7 +66,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         }
 
         tx.Db.SaveChanges();
-        var started = offer is null ? [] : MemoryAttempts.Claim(tx, offer).Attempts;
+        var started = offer is null ? [] : MemoryAttempts.Claim(tx, offer).Started;
         var held = tx.Db.BackgroundJobs.Where(job => job.HeldUntil != null).ToList();
         foreach (var job in held.Where(job => job.HeldUntil <= tx.Now))
         {

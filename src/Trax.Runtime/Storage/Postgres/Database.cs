@@ -24,6 +24,7 @@ internal sealed class Database : IDisposable
     /// <summary>A pool of its own, so that no query of a user's can keep a transition waiting for a connection.</summary>
     private readonly NpgsqlDataSource _queries;
     private volatile bool _isReady;
+    private volatile bool _isBehindPooler;
 
     public Database(NpgsqlConnectionStringBuilder address, bool migrates)
     {
@@ -43,8 +44,11 @@ internal sealed class Database : IDisposable
             settings.GssEncryptionMode = GssEncryptionMode.Disable;
         }
 
-        // Transitions leave nothing behind in their session.
-        Source = Open(new NpgsqlConnectionStringBuilder(settings.ConnectionString) { NoResetOnClose = true });
+        // Transitions leave nothing behind in their session but prepared statements.
+        Source = BuilderOf(new NpgsqlConnectionStringBuilder(settings.ConnectionString) { NoResetOnClose = true })
+            .UsePhysicalConnectionInitializer(
+                connection => LookForPoolerAsync(connection).GetAwaiter().GetResult(), LookForPoolerAsync)
+            .Build();
         _queries = Open(settings);
         Lifeline = Open(new NpgsqlConnectionStringBuilder(settings.ConnectionString)
         {
@@ -74,14 +78,10 @@ internal sealed class Database : IDisposable
     /// <summary>Hears, after the commit, of attempts that were cancelled before any worker had them.</summary>
     public Action<IReadOnlyList<long>>? OnCancelled { get; init; }
 
-    public static NpgsqlDataSource Open(NpgsqlConnectionStringBuilder settings)
-    {
-        var builder = new NpgsqlDataSourceBuilder(settings.ConnectionString);
+    /// <summary>Whether a connection may reach another session with each transaction, so that nothing can be prepared.</summary>
+    public bool IsBehindPooler => _isBehindPooler;
 
-        // Only built-in types are used, so a new process need not ask the server for its list.
-        builder.ConfigureTypeLoading(types => types.EnableTypeLoading(false));
-        return builder.Build();
-    }
+    public static NpgsqlDataSource Open(NpgsqlConnectionStringBuilder settings) => BuilderOf(settings).Build();
 
     public Transition Run(params string[] statements) => new(this, statements);
 
@@ -110,6 +110,20 @@ internal sealed class Database : IDisposable
         Lifeline.Dispose();
         _queries.Dispose();
         _checking.Dispose();
+    }
+
+    /// <summary>Only built-in types are used, so a new process need not ask the server for its list.</summary>
+    private static NpgsqlDataSourceBuilder BuilderOf(NpgsqlConnectionStringBuilder settings) =>
+        new NpgsqlDataSourceBuilder(settings.ConnectionString).ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+
+    /// <summary>A pooler greets its client before it has a session for it, and so with a process id of its own making.</summary>
+    private async Task LookForPoolerAsync(NpgsqlConnection connection)
+    {
+        await using var command = new NpgsqlCommand("select pg_backend_pid()", connection);
+        if (!connection.ProcessID.Equals(await command.ExecuteScalarAsync()))
+        {
+            _isBehindPooler = true;
+        }
     }
 
     private async Task CheckAsync(CancellationToken ct)

@@ -12,7 +12,7 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
         var (claimant, pool, limit) = offer;
         var bookmark = _bookmarks.GetOrAdd(pool, _ => new Bookmark(TimeProvider.System));
         var read = bookmark.Begin();
-        var rows = await database.Run("InIndexOrder", "ByKeys", "ClaimAttempts").For(claimant).For(pool)
+        var rows = await database.Run("InIndexOrder", "ByKeys", "ClaimAttempts").Prepared().For(claimant).For(pool)
             .From(read.From).With("limit", limit)
             .ListAsync(
                 row => (Position: new Position(row.GetInt32(11), row.GetInt64(12)), Attempt: row.Claimed(claimant)),
@@ -23,7 +23,7 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
     }
 
     public async Task<ClaimedAttempt?> StartAsync(Claimant claimant, long metadataId, CancellationToken ct) =>
-        (await database.Run("InIndexOrder", "ByKeys", "StartAttempt").For(claimant).With("id", metadataId)
+        (await database.Run("InIndexOrder", "ByKeys", "StartAttempt").Prepared().For(claimant).With("id", metadataId)
             .ListAsync(row => row.Claimed(claimant), ct)).SingleOrDefault();
 
     public async Task<bool> BeginAsync(Metadata attempt, CancellationToken ct)
@@ -74,7 +74,7 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
 
     public async Task<IReadOnlyList<long>> FinishAsync(IReadOnlyList<Outcome> outcomes, CancellationToken ct)
     {
-        var transition = database.Run("ByIndex");
+        var transition = database.Run("ByIndex").Prepared();
         long[] manifestIds = [.. outcomes.Select(outcome => outcome.Attempt.Run?.ManifestId).OfType<long>().Distinct()];
         if (manifestIds.Length > 0)
         {

@@ -12,7 +12,7 @@ internal sealed class PostgresQueue(Database database) : IQueueStore
     {
         while (true)
         {
-            var queued = await Run("Enqueue")
+            var queued = await Run("Enqueue").Prepared()
                 .With("train", runs.Train)
                 .With("inputs", runs.Inputs.ToArray())
                 .With("priority", runs.Priority)
@@ -50,7 +50,7 @@ internal sealed class PostgresQueue(Database database) : IQueueStore
     public async Task<DispatchResult> DispatchAsync(DispatchRules rules, CancellationToken ct)
     {
         var read = _bookmark.Begin();
-        var transition = database.Run("InIndexOrder", "TakeDispatchTurn", "QueueDueRuns")
+        var transition = database.Run("InIndexOrder", "TakeDispatchTurn", "QueueDueRuns").Prepared()
             .For(rules.Scopes)
             .From(read.From)
             .With("limit", rules.Limit)

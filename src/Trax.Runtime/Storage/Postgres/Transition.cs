@@ -11,6 +11,7 @@ internal sealed class Transition(Database database, params string[] statements)
     private readonly List<string> _statements = [.. statements];
     private readonly List<(string Name, object? Value)> _arguments = [];
     private NpgsqlDataSource _source = database.Source;
+    private bool _isPrepared;
 
     /// <summary>A caller's transaction to run in, which then decides when this commits.</summary>
     public NpgsqlTransaction? Within { get; set; }
@@ -18,6 +19,16 @@ internal sealed class Transition(Database database, params string[] statements)
     public Transition Over(NpgsqlDataSource source)
     {
         _source = source;
+        return this;
+    }
+
+    /// <summary>
+    /// For the steps of every run, which cost more to plan than to do for a few rows. The server may then keep a plan that it
+    /// made for empty tables and without the arguments, so each of these must be in <c>QueryPlanTests</c>.
+    /// </summary>
+    public Transition Prepared()
+    {
+        _isPrepared = true;
         return this;
     }
 
@@ -84,12 +95,16 @@ internal sealed class Transition(Database database, params string[] statements)
     private async Task<T> ExecuteAsync<T>(Func<Results, Task<T>> read, CancellationToken ct)
     {
         var text = string.Join(";\n", _statements.Select(Sql.Named));
-        await using var command = Within is null
-            ? _source.CreateCommand(text)
-            : new NpgsqlCommand(text, Within.Connection, Within);
+        await using var own = Within is null ? await _source.OpenConnectionAsync(ct) : null;
+        await using var command = new NpgsqlCommand(text, own ?? Within!.Connection, Within);
         foreach (var (name, value) in _arguments)
         {
             command.Parameters.AddWithValue(name, value ?? DBNull.Value);
+        }
+
+        if (_isPrepared && own is not null && !database.IsBehindPooler)
+        {
+            await command.PrepareAsync(ct);
         }
 
         await using var reader = await command.ExecuteReaderAsync(ct);

@@ -35,11 +35,12 @@ public sealed class QueryPlanTests
             generate_series(1, {Rows})
         """;
 
+    public static MatrixTheoryData<string, bool> States { get; } =
+        new(["taken when the tables were empty", "taken when the queue had drained", "current"], [false, true]);
+
     [Theory]
-    [InlineData("taken when the tables were empty")]
-    [InlineData("taken when the queue had drained")]
-    [InlineData("current")]
-    public async Task No_hot_statement_reads_more_than_its_batch_calls_for_with_statistics(string statistics)
+    [MemberData(nameof(States))]
+    public async Task No_hot_statement_reads_more_than_its_batch_calls_for_with_statistics(string statistics, bool keepsPlans)
     {
         // With one connection, the server's counts are that connection's, and can be flushed at will.
         var address = ConnectionStrings.Parse(await TestDatabase.CreateAsync());
@@ -47,15 +48,21 @@ public sealed class QueryPlanTests
         using var database = new Database(address, migrates: true);
         var store = new PostgresStore(database);
         var rules = new DispatchRules(Scopes.App, Batch, null, RunPolicy.Default);
+        var worker = new Claimant(
+            Guid.NewGuid(), new HostInfo("", "", "", null), new Dictionary<string, string> { [Train] = Train }, true);
         await store.ReadyAsync(default);
+        await Run($"set plan_cache_mode = force_{(keepsPlans ? "generic" : "custom")}_plan");
         await Run("analyze; " + string.Concat(new[] { "manifest", "metadata", "work_queue", "background_job" }
-            .Select(table => $"alter table trax.{table} set (autovacuum_enabled = off); ")) + Fill);
+            .Select(table => $"alter table trax.{table} set (autovacuum_enabled = off); ")));
+        await MakePlans();
+        await Run(Fill);
         if (statistics == "taken when the queue had drained")
         {
             await QueueBacklog();
             await Run("delete from trax.work_queue; delete from trax.background_job");
             await Run("delete from trax.metadata where end_time is null");
             await Run("vacuum analyze");
+            await MakePlans();
         }
 
         await QueueBacklog();
@@ -63,9 +70,6 @@ public sealed class QueryPlanTests
 
         // The first read past rows that are gone marks them in the index, for all later ones.
         await Dispatch();
-
-        var worker = new Claimant(
-            Guid.NewGuid(), new HostInfo("", "", "", null), new Dictionary<string, string> { [Train] = Train }, true);
         await store.Leases.TakeAsync(new Worker { Id = worker.WorkerId, Lease = Hour }, [], default);
 
         List<string> costly = [];
@@ -77,7 +81,7 @@ public sealed class QueryPlanTests
         foreach (var ofManifests in new[] { true, false, false })
         {
             Assert.Equal(Batch, (await Cheap(() => Dispatch())).Count);
-            var claimed = (await Cheap(() => Claim())).Attempts;
+            var claimed = (await Cheap(() => Claim())).Started;
             Assert.Equal(ofManifests, claimed.Any(attempt => attempt.Metadata.ManifestId is not null));
             await Cheap(() => store.Attempts.HeldByAsync(worker.WorkerId, [claimed[0].Metadata.Id], default));
             await Cheap(() => store.Attempts.HeldByAsync(worker.WorkerId, null, default));
@@ -93,14 +97,14 @@ public sealed class QueryPlanTests
         }
 
         await Cheap(() => Dispatch(new Offer(worker, Pool, Batch)));
-        var unwanted = (await Claim()).Attempts.Select(run => run.Metadata).ToList();
+        var unwanted = (await Claim()).Started.Select(run => run.Metadata).ToList();
         await Cheap(async () =>
         {
             await store.Attempts.ReleaseAsync(
                 worker.WorkerId, unwanted.ConvertAll(run => run.Id), unwanted.Max(run => run.StartTime)!.Value, Hour, default);
             return true;
         });
-        var failing = (await Claim()).Attempts;
+        var failing = (await Claim()).Started;
         await Cheap(() => store.Attempts.FinishAsync(
             [.. failing.Select((run, index) => new Outcome(
                 run.Ref, TrainState.Failed, index % 2 == 0 ? Sequel.Retry(Charge.Retry, Hour) : Sequel.End))],
@@ -112,6 +116,21 @@ public sealed class QueryPlanTests
             [new Outcome(sent[1].Attempt, TrainState.Failed, Sequel.Retry(Charge.Dispatch, default))], default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.FromDays(30), 1000, default));
         Assert.True(costly.Count == 0, string.Join('\n', costly));
+        Assert.Equal(keepsPlans, await Run("select sum(generic_plans) > 0 from pg_prepared_statements"));
+
+        // Runs each prepared statement while it has nothing to do. Its plan then lasts until the next ANALYZE.
+        async Task MakePlans()
+        {
+            await store.Queue.DispatchAsync(rules, default);
+            await store.Queue.DispatchAsync(rules with { Offer = new Offer(worker, Pool, Batch) }, default);
+            await store.Attempts.ClaimAsync(new Offer(worker, Pool, Batch), default);
+            await store.Attempts.StartAsync(worker, 0, default);
+            foreach (var (state, manifestId) in new[] { (TrainState.InProgress, (long?)null), (TrainState.Pending, 0) })
+            {
+                var unknown = new AttemptRef(0, state, null, new RunTally(0, manifestId, RunPolicy.Default, 0, 0, 0));
+                await store.Attempts.FinishAsync([new Outcome(unknown, TrainState.Completed, Sequel.End)], default);
+            }
+        }
 
         async Task QueueBacklog()
         {
@@ -125,7 +144,7 @@ public sealed class QueryPlanTests
                 : await Dispatch(offer);
 
         async Task<Claimed> Claim() =>
-            await store.Attempts.ClaimAsync(new Offer(worker, Pool, 2 * Batch), default) is { Attempts.Count: > 0 } some
+            await store.Attempts.ClaimAsync(new Offer(worker, Pool, 2 * Batch), default) is { Started.Count: > 0 } some
                 ? some
                 : await Claim();
 
