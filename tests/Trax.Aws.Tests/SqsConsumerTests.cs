@@ -151,7 +151,6 @@ public sealed class SqsConsumerTests(FakeAws aws) : AwsRig(aws)
     private Task EmptyAsync(string queue) =>
         Eventually.True(async () => await Aws.Sqs.CountAsync(queue) == 0, "the queue to be empty");
 
-    /// <summary>Reports each change of a message's visibility that SQS accepts.</summary>
     /// <summary>For a whole poll, moto holds back a group that was in flight at its start. SQS lets it go at once.</summary>
     private sealed class ShortPolls : HttpClientFactory
     {
@@ -169,6 +168,7 @@ public sealed class SqsConsumerTests(FakeAws aws) : AwsRig(aws)
         }
     }
 
+    /// <summary>Reports each change of a message's visibility that SQS accepts.</summary>
     private sealed class Counting(Action changed) : HttpClientFactory
     {
         public override HttpClient CreateHttpClient(IClientConfig clientConfig) => new(new Handler(changed));

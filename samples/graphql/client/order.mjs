@@ -9,6 +9,7 @@ const follow = "subscription ($run: String!) { trainEvents(externalId: $run) { k
 const client = createClient({
   url: process.argv[2],
   webSocketImpl: WebSocket,
+  retryAttempts: 0,
   connectionParams: process.env.TOKEN ? { Authorization: `Bearer ${process.env.TOKEN}` } : {},
 });
 
@@ -35,6 +36,10 @@ try {
     console.log(event.failure ? `${event.kind} at ${event.failure.junction}: ${event.failure.message}` : event.kind);
     if (event.kind !== "STARTED") break;
   }
+} catch (error) {
+  // A refused token arrives as the socket's close event.
+  console.error(error.reason || error.message);
+  process.exitCode = 1;
 } finally {
   await client.dispose();
 }
