@@ -24,6 +24,7 @@ public sealed class QueryPlanTests
         select '', 'm' || n, 'code', '{Train}', '1', array['m' || n - 1], false, 9, 'forbid', 3, '1 min', 'pause', true,
             now() + case when n <= {Batch} then interval '-1 s' else '1 day' end
         from generate_series(1, {Rows}) n;
+        update trax.manifest set group_name = 'full', priority = 0 where id = {Rows};
         insert into trax.metadata (external_id, scope, name, train_state, manifest_id, work_queue_id, start_time, end_time)
         select n, '', '{Train}', 'completed', n, -n, now(), now() from generate_series(1, {Rows}) n;
         """;
@@ -92,8 +93,7 @@ public sealed class QueryPlanTests
                 return true;
             });
             await Cheap(() => store.Leases.AbandonedAsync(Scopes.App, Hour, 1000, default));
-            await Cheap(() => store.Attempts.FinishAsync(
-                [.. claimed.Select(run => new Outcome(run.Ref, TrainState.Completed, Sequel.End))], default));
+            await Cheap(() => store.Attempts.FinishAsync([.. claimed.Select(run => Completed(run.Ref))], default));
         }
 
         await Cheap(() => Dispatch(new Offer(worker, Pool, Batch)));
@@ -114,9 +114,11 @@ public sealed class QueryPlanTests
         await Cheap(() => store.Attempts.StartAsync(worker, sent[0].Attempt.MetadataId, default));
         await Cheap(() => store.Attempts.FinishAsync(
             [new Outcome(sent[1].Attempt, TrainState.Failed, Sequel.Retry(Charge.Dispatch, default))], default));
+        await Cheap(() => store.Queue.EnqueueAsync(new NewRuns("", Train, ["1"]) { DeduplicationKey = "once" }, default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.FromDays(30), 1000, default));
         Assert.True(costly.Count == 0, string.Join('\n', costly));
-        Assert.Equal(keepsPlans, await Run("select sum(generic_plans) > 0 from pg_prepared_statements"));
+        Assert.Equal(
+            keepsPlans, await Run("select sum(generic_plans) > 0 from pg_prepared_statements where parameter_types <> '{}'"));
 
         // Runs each prepared statement while it has nothing to do. Its plan then lasts until the next ANALYZE.
         async Task MakePlans()
@@ -128,7 +130,7 @@ public sealed class QueryPlanTests
             foreach (var (state, manifestId) in new[] { (TrainState.InProgress, (long?)null), (TrainState.Pending, 0) })
             {
                 var unknown = new AttemptRef(0, state, null, new RunTally(0, manifestId, RunPolicy.Default, 0, 0, 0));
-                await store.Attempts.FinishAsync([new Outcome(unknown, TrainState.Completed, Sequel.End)], default);
+                await store.Attempts.FinishAsync([Completed(unknown)], default);
             }
         }
 
@@ -175,4 +177,11 @@ public sealed class QueryPlanTests
             return await command.ExecuteScalarAsync();
         }
     }
+
+    /// <summary>Every fourth has a log line and, if it is a manifest's, activates a dependent.</summary>
+    private static Outcome Completed(AttemptRef attempt) => new(attempt, TrainState.Completed, Sequel.End)
+    {
+        Logs = attempt.MetadataId % 4 == 0 ? [new Log { MetadataId = attempt.MetadataId, LoggedAt = DateTime.UtcNow }] : [],
+        Activations = attempt.MetadataId % 4 == 0 && attempt.Run?.ManifestId is not null ? [new Activation(Rows, "1")] : [],
+    };
 }

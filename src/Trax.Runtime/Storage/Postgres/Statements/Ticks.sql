@@ -32,7 +32,7 @@ insert into trax.work_queue (
 select wanted.external_id, m.scope, m.train, coalesce(wanted.input, m.input), 'queued', wanted.origin, m.priority, m.id,
     m.group_name, m.pool, m.concurrency_policy <> 'allow', wanted.scheduled_time, now(), m.max_retries, m.retry_delay, m.timeout,
     wanted.trace_parent
-from wanted join trax.manifest m on m.id = wanted.manifest_id
+from wanted, lateral (select * from trax.manifest where id = wanted.manifest_id limit 1) m
 order by wanted.scheduled_time
 on conflict do nothing
 returning id, external_id
