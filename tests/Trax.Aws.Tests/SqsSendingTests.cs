@@ -96,7 +96,7 @@ public sealed class SqsSendingTests(FakeAws aws) : AwsRig(aws)
         await QueueAsync();
         await AcceptedAsync();
 
-        var pool = new PoolKey("", Assert.Single(await AllAsync<Metadata>()).Pool!);
+        var pool = new PoolKey("", Assert.Single(await AllAsync<Metadata>()).WorkerPool!);
         await Scheduler.Services.GetRequiredService<IStore>().Outbox.RecallAsync(pool, default);
 
         await Eventually.True(async () => await Aws.Sqs.CountAsync(queue) == 2, "the second message");

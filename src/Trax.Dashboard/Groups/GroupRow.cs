@@ -14,18 +14,18 @@ internal sealed record GroupRow(
     public static async Task<List<GroupRow>> OfAsync(TraxDbContext db, List<ManifestGroup> groups, CancellationToken ct)
     {
         var names = groups.Select(group => (string?)group.Name).Distinct().ToArray();
-        var members = db.Manifests.Where(manifest => manifest.DeletedAt == null && names.Contains(manifest.GroupName));
-        var sizes = await members.GroupBy(manifest => new { manifest.Scope, manifest.GroupName })
+        var members = db.Manifests.Where(manifest => manifest.DeletedAt == null && names.Contains(manifest.Group));
+        var sizes = await members.GroupBy(manifest => new { manifest.Scope, manifest.Group })
             .Select(rows => new { rows.Key, Count = rows.Count() })
-            .ToDictionaryAsync(row => (row.Key.Scope, row.Key.GroupName), row => row.Count, ct);
-        var active = await db.WorkQueues.Where(run => run.Status == WorkQueueStatus.Dispatched && names.Contains(run.GroupName))
-            .GroupBy(run => new { run.Scope, run.GroupName })
+            .ToDictionaryAsync(row => (row.Key.Scope, row.Key.Group), row => row.Count, ct);
+        var active = await db.WorkQueues.Where(run => run.Status == WorkQueueStatus.Dispatched && names.Contains(run.Group))
+            .GroupBy(run => new { run.Scope, run.Group })
             .Select(rows => new { rows.Key, Count = rows.Count() })
-            .ToDictionaryAsync(row => (row.Key.Scope, row.Key.GroupName), row => row.Count, ct);
+            .ToDictionaryAsync(row => (row.Key.Scope, row.Key.Group), row => row.Count, ct);
         var totals = await (
             from manifest in members
             join total in db.ManifestTotals on manifest.Id equals total.ManifestId
-            group total by new { manifest.Scope, manifest.GroupName } into rows
+            group total by new { manifest.Scope, manifest.Group } into rows
             select new
             {
                 rows.Key,
@@ -33,7 +33,7 @@ internal sealed record GroupRow(
                 Failed = rows.Sum(row => row.Failed),
                 Cancelled = rows.Sum(row => row.Cancelled),
                 LastRun = rows.Max(row => row.LastEndedAt),
-            }).ToDictionaryAsync(row => (row.Key.Scope, (string?)row.Key.GroupName), ct);
+            }).ToDictionaryAsync(row => (row.Key.Scope, (string?)row.Key.Group), ct);
 
         return groups.ConvertAll(group =>
         {

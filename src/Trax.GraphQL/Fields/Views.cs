@@ -58,7 +58,7 @@ internal sealed record TraxManifest(
 {
     public static TraxManifest Of(Manifest manifest) => new(
         manifest.Id, manifest.ExternalId, manifest.Train, Stored.Json(manifest.Input), Stored.Json(manifest.Schedule),
-        manifest.After, manifest.GroupName, manifest.IsEnabled, manifest.NextRunAt, manifest.LastSuccessAt,
+        manifest.After, manifest.Group, manifest.IsEnabled, manifest.NextRunAt, manifest.LastSuccessAt,
         manifest.ConsecutiveFailures);
 }
 

@@ -17,9 +17,10 @@ internal static class BacklogMetrics
         var dispatchedAt = await db.Metadatas.Where(attempt => oldestIds.Contains(attempt.Id))
             .Select(attempt => new { attempt.Id, attempt.CreatedAt })
             .ToDictionaryAsync(attempt => attempt.Id, attempt => attempt.CreatedAt, ct);
-        var running = await db.Metadatas.Where(attempt => attempt.TrainState == TrainState.InProgress && attempt.Pool != null)
-            .GroupBy(attempt => new { attempt.Scope, attempt.Pool }, (pool, attempts) => new { pool, Count = attempts.Count() })
-            .ToDictionaryAsync(row => new PoolKey(row.pool.Scope, row.pool.Pool!), row => row.Count, ct);
+        var running = await db.Metadatas
+            .Where(attempt => attempt.TrainState == TrainState.InProgress && attempt.WorkerPool != null)
+            .GroupBy(attempt => new { attempt.Scope, attempt.WorkerPool }, (pool, rows) => new { pool, Count = rows.Count() })
+            .ToDictionaryAsync(row => new PoolKey(row.pool.Scope, row.pool.WorkerPool!), row => row.Count, ct);
         var workers = await db.Workers.Where(worker => worker.ExpiresAt > now && worker.Pool != null)
             .GroupBy(worker => new { worker.Scope, worker.Pool }, (pool, leases) => new { pool, Count = leases.Count() })
             .ToDictionaryAsync(row => new PoolKey(row.pool.Scope, row.pool.Pool!), row => row.Count, ct);

@@ -49,8 +49,8 @@ internal sealed class Backlogs(IStore store, Wakeups wakeups, ILogger<Backlogs> 
         // One statement, so that an attempt that starts meanwhile is counted exactly once.
         var waiting = db.BackgroundJobs.Select(job => new { job.Scope, job.Pool });
         var running = db.Metadatas.Where(
-            run => run.TrainState == TrainState.InProgress && run.Pool != null && run.WorkQueueId != null)
-            .Select(run => new { run.Scope, Pool = run.Pool! });
+            run => run.TrainState == TrainState.InProgress && run.WorkerPool != null && run.WorkQueueId != null)
+            .Select(run => new { run.Scope, Pool = run.WorkerPool! });
         var counts = await waiting.Concat(running)
             .GroupBy(pool => pool, (pool, attempts) => new { pool.Scope, pool.Pool, Count = attempts.Count() })
             .ToDictionaryAsync(pool => new ResourceKey(pool.Scope, pool.Pool), pool => pool.Count, ct);

@@ -122,7 +122,7 @@ internal sealed partial class JobRunner(
     private async Task RefuseAsync(RunningAttempt attempt, Exception error)
     {
         // A runner may be sent the work of any pool, and the other versions of its own would never get that.
-        if (attempt.Metadata.Pool == lease.Pool
+        if (attempt.Metadata.WorkerPool == lease.Pool
             && await store.Leases.HasOtherVersionAsync(
                 attempt.Ref.WorkerId!.Value, attempt.Metadata.Name, CancellationToken.None))
         {

@@ -62,10 +62,10 @@ public sealed class Manifest
     public bool Dormant { get; internal set; }
 
     /// <summary>The pool that it asks for by name.</summary>
-    public string? Pool { get; internal set; }
+    public string? WorkerPool { get; internal set; }
 
     /// <summary>The name of its group.</summary>
-    public string? GroupName { get; internal set; }
+    public string? Group { get; internal set; }
 
     /// <summary>0 to 31, higher first.</summary>
     public int Priority { get; internal set; }

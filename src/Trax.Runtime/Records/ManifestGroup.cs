@@ -17,13 +17,13 @@ public sealed class ManifestGroup
     public string Name { get; internal set; } = "";
 
     /// <summary>How many of its runs may be dispatched or running at once. Null for no limit.</summary>
-    public int? MaxActiveJobs { get; set; }
+    public int? MaxActiveJobs { get; internal set; }
 
     /// <summary>0 to 31, higher first. It is compared before a manifest's own priority.</summary>
-    public int Priority { get; set; }
+    public int Priority { get; internal set; }
 
     /// <summary>While false, its manifests' ticks are skipped and their queued runs wait.</summary>
-    public bool IsEnabled { get; set; } = true;
+    public bool IsEnabled { get; internal set; } = true;
 
     internal Source Source { get; set; }
 }

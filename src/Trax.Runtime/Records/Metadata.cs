@@ -54,7 +54,7 @@ public sealed class Metadata
     public long? ParentId { get; internal set; }
 
     /// <summary>The pool that the attempt was dispatched to.</summary>
-    public string? Pool { get; internal set; }
+    public string? WorkerPool { get; internal set; }
 
     /// <summary>When the attempt was dispatched.</summary>
     public DateTime CreatedAt { get; internal set; }

@@ -69,7 +69,7 @@ public sealed class WorkQueue
     public long? ManifestId { get; internal set; }
 
     /// <summary>The name of its manifest's group.</summary>
-    public string? GroupName { get; internal set; }
+    public string? Group { get; internal set; }
 
     /// <summary>Its current attempt, while it is dispatched.</summary>
     public long? MetadataId { get; internal set; }

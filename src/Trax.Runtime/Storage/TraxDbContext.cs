@@ -79,8 +79,7 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
             // Internal properties are columns too, which EF Core does not find by itself.
             foreach (var property in type.GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic))
             {
-                var column = entity.Property(property.PropertyType, property.Name)
-                    .HasColumnName(StoredNames.SnakeCase(property.Name));
+                var column = entity.Property(property.PropertyType, property.Name).HasColumnName(ColumnOf(property.Name));
                 if (property.Name is nameof(Metadata.Input) or nameof(Metadata.Output) or nameof(Metadata.HostLabels)
                     or nameof(Manifest.Schedule))
                 {
@@ -89,6 +88,14 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
             }
         }
     }
+
+    /// <summary>"Group" is a reserved word in SQL, and every table says "pool".</summary>
+    private static string ColumnOf(string property) => property switch
+    {
+        nameof(Manifest.Group) => "group_name",
+        nameof(Manifest.WorkerPool) => "pool",
+        _ => StoredNames.SnakeCase(property),
+    };
 
     private sealed class NameConverter<T>()
         : ValueConverter<T, string>(value => StoredNames.Of(value), name => StoredNames.Parse<T>(name))

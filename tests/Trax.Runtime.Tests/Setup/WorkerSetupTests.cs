@@ -90,7 +90,7 @@ public sealed class WorkerSetupTests : AppTests
         Assert.Equal(["local"], Jobs.Started);
 
         await Start(Standalone with { Settings = new() { ["Trax:Pool"] = "reports" } });
-        Assert.Equal("reports", Assert.Single(await app.Ended(run)).Pool);
+        Assert.Equal("reports", Assert.Single(await app.Ended(run)).WorkerPool);
     }
 
     [Fact]

@@ -115,7 +115,7 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
         tx.Db.Remove(job);
         var run = tx.Db.WorkQueues.Find(job.WorkQueueId)!;
         var attempt = tx.Db.Metadatas.Find(job.MetadataId)!;
-        (attempt.Name, attempt.Pool, attempt.StartTime) =
+        (attempt.Name, attempt.WorkerPool, attempt.StartTime) =
             (claimant.FullNameByAlias.GetValueOrDefault(run.Train, run.Train), job.Pool, tx.Now);
         claimant.Sign(attempt, run.Input);
         return new ClaimedAttempt(tx.Ref(attempt), attempt, run.Input, run.TraceParent);

@@ -60,7 +60,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         foreach (var group in tx.Db.ManifestGroups.Where(group => groupIds.Contains(group.Id)).ToList())
         {
             if (tx.Db.Manifests.Any(
-                m => m.Scope == group.Scope && m.GroupName == group.Name && m.Source == Source.Code && m.DeletedAt == null))
+                m => m.Scope == group.Scope && m.Group == group.Name && m.Source == Source.Code && m.DeletedAt == null))
             {
                 (group.Source, group.MaxActiveJobs, group.Priority, group.IsEnabled) = (Source.Code, null, 0, true);
             }
@@ -142,7 +142,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
 
         (manifest.Source, manifest.Train, manifest.Input, manifest.IsEnabled) =
             (wanted.Source, wanted.Train, wanted.Input, declared.IsEnabled);
-        (manifest.Pool, manifest.GroupName, manifest.Priority) = (wanted.Pool, wanted.Group, wanted.Priority);
+        (manifest.WorkerPool, manifest.Group, manifest.Priority) = (wanted.Pool, wanted.Group, wanted.Priority);
         (manifest.ConcurrencyPolicy, manifest.OnDeadLetter) = (wanted.ConcurrencyPolicy, wanted.OnDeadLetter);
         (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout) = wanted.Policy;
         if (tx.Db.Entry(manifest).State == EntityState.Unchanged)
@@ -179,7 +179,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             LastTickAt = manifest.LastTickAt,
             ConcurrencyPolicy = manifest.ConcurrencyPolicy,
             IsBusy = tx.RunsOf(manifest).Count > 0,
-            IsPaused = tx.GroupOf(manifest.Scope, manifest.GroupName) is { IsEnabled: false }
+            IsPaused = tx.GroupOf(manifest.Scope, manifest.Group) is { IsEnabled: false }
                 || (manifest.OnDeadLetter == DeadLetterPolicy.Pause && tx.Db.DeadLetters.Any(
                     letter => letter.ManifestId == manifest.Id && letter.Status == DeadLetterStatus.AwaitingIntervention)),
             ParentsAreDone = manifest.After is { } parents && ParentsAreDone(tx, manifest, parents),

@@ -43,7 +43,7 @@ internal sealed class MemoryOutbox(MemoryDatabase database) : IOutboxStore
     public Task<bool> IsWorkingAsync(PoolKey pool, TimeSpan within, CancellationToken ct) => database.Run(tx =>
         tx.Db.PoolActivities.Find(pool.Scope, pool.Name)?.LastStartedAt > tx.Now - within
         || tx.Db.Metadatas.Any(attempt =>
-            attempt.TrainState == TrainState.InProgress && attempt.Scope == pool.Scope && attempt.Pool == pool.Name));
+            attempt.TrainState == TrainState.InProgress && attempt.Scope == pool.Scope && attempt.WorkerPool == pool.Name));
 
     public Task<bool> ForwardAsync(long metadataId, string pool, CancellationToken ct) => database.Run(tx =>
     {

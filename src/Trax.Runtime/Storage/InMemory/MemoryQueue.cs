@@ -119,7 +119,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         {
             Cancellation.OfManifest manifest => RunsToCancel(tx, manifest),
             Cancellation.OfGroup group =>
-                [.. tx.Db.WorkQueues.Where(run => run.Scope == group.Scope && run.GroupName == group.Name)],
+                [.. tx.Db.WorkQueues.Where(run => run.Scope == group.Scope && run.Group == group.Name)],
             Cancellation.OfRun or Cancellation.OfAttempt => [.. tx.Db.WorkQueues.Where(run => run.Id == runId)],
             _ => throw new UnreachableException(),
         };
@@ -140,8 +140,8 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
     }
 
     private static bool GroupHasRoom(MemoryTransaction tx, WorkQueue run, List<WorkQueue> active) =>
-        run.GroupName is null || (tx.GroupOf(run.Scope, run.GroupName) is { IsEnabled: true } group
-            && active.Count(other => other.Scope == run.Scope && other.GroupName == run.GroupName)
+        run.Group is null || (tx.GroupOf(run.Scope, run.Group) is { IsEnabled: true } group
+            && active.Count(other => other.Scope == run.Scope && other.Group == run.Group)
                 < (group.MaxActiveJobs ?? int.MaxValue));
 
     private static bool IsItsTurn(WorkQueue run, List<WorkQueue> runs) => !run.TakesTurns || run == runs
@@ -157,6 +157,6 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
 
         var attempt = tx.NewAttempt(run, TrainState.Pending);
         (run.Status, run.MetadataId) = (WorkQueueStatus.Dispatched, attempt.Id);
-        attempt.Pool = tx.Db.Add(tx.Address(new BackgroundJob { MetadataId = attempt.Id }, run)).Entity.Pool;
+        attempt.WorkerPool = tx.Db.Add(tx.Address(new BackgroundJob { MetadataId = attempt.Id }, run)).Entity.Pool;
     }
 }

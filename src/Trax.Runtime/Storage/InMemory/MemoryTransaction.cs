@@ -41,8 +41,8 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
     public static void Follow(WorkQueue run, Manifest manifest)
     {
         run.Input = run.Origin == Origin.Caller ? run.Input : manifest.Input;
-        (run.Train, run.Pool, run.GroupName, run.Priority) =
-            (manifest.Train, manifest.Pool, manifest.GroupName, manifest.Priority);
+        (run.Train, run.Pool, run.Group, run.Priority) =
+            (manifest.Train, manifest.WorkerPool, manifest.Group, manifest.Priority);
         (run.MaxRetries, run.RetryDelay, run.Timeout) = (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout);
         run.TakesTurns = manifest.ConcurrencyPolicy != ConcurrencyPolicy.Allow;
     }
@@ -66,7 +66,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
     public ManifestGroup? GroupOf(string scope, string? name) =>
         name is null ? null : db.ManifestGroups.SingleOrDefault(group => group.Scope == scope && group.Name == name);
 
-    public int RankOf(WorkQueue run) => run.Priority + (32 * (GroupOf(run.Scope, run.GroupName)?.Priority ?? 0));
+    public int RankOf(WorkQueue run) => run.Priority + (32 * (GroupOf(run.Scope, run.Group)?.Priority ?? 0));
 
     public List<WorkQueue> RunsOf(Manifest manifest) => [.. db.WorkQueues.Where(run => run.ManifestId == manifest.Id)];
 

@@ -35,7 +35,7 @@ internal static class Rows
             ExternalId = row.GetString(1),
             Scope = row.GetString(2),
             Name = row.GetString(3),
-            Pool = row.GetString(4),
+            WorkerPool = row.GetString(4),
             Attempt = row.GetInt32(5),
             CreatedAt = row.GetDateTime(6),
             ScheduledTime = row.GetDateTime(7),

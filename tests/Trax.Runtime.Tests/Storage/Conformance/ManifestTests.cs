@@ -136,7 +136,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         await Declare(Defined("m") with { Input = "[2]" });
 
         var attempt = Assert.Single(await Claim());
-        Assert.Equal((Train, "default", "[2]"), (attempt.Metadata.Name, attempt.Metadata.Pool, attempt.Input));
+        Assert.Equal((Train, "default", "[2]"), (attempt.Metadata.Name, attempt.Metadata.WorkerPool, attempt.Input));
     }
 
     [Fact]

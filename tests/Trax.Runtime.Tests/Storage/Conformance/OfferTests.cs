@@ -27,7 +27,7 @@ public abstract class OfferTests(Provider provider) : StoreTests(provider)
         Assert.True(await Complete(started));
 
         static object Shape(Metadata m) =>
-            new { m.Name, m.TrainState, m.Attempt, m.Pool, m.WorkerId, m.Input, m.HostName, m.HostInstanceId, m.HostLabels };
+            (m.Name, m.TrainState, m.Attempt, m.WorkerPool, m.WorkerId, m.Input, m.HostName, m.HostInstanceId, m.HostLabels);
     }
 
     [Fact]
