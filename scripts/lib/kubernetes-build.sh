@@ -1,12 +1,13 @@
 # shellcheck shell=bash
 # Builds kube-apiserver and kube-controller-manager into ./out. Debian 12 has their source, but packages neither.
 
-kubernetes_version=1.20.2
+debian_kubernetes=1.20.2
 
 build_kubernetes() {
+  say "With micromamba on PATH, a current Kubernetes would be fetched in seconds. Without it, an old one has to be built."
   need_packages golang-go gcc libc6-dev make rsync xz-utils \
     golang-github-json-iterator-go-dev golang-github-modern-go-reflect2-dev
-  step "Fetching the source of Kubernetes $kubernetes_version" fetch_kubernetes_source
+  step "Fetching the source of Kubernetes $debian_kubernetes" fetch_kubernetes_source
   step "Building the Kubernetes control plane. This happens once, and takes about six minutes on two cores" compile_kubernetes
 }
 
@@ -23,18 +24,18 @@ fetch_kubernetes_source() {
   "${apt[@]}" update || true
   "${apt[@]}" source --download-only kubernetes
 
-  local archives=(kubernetes_*"$kubernetes_version".orig.tar.*)
+  local archives=(kubernetes_*"$debian_kubernetes".orig.tar.*)
   ((${#archives[@]} == 1)) ||
-    die "apt has no Kubernetes $kubernetes_version here. Put kube-apiserver and kube-controller-manager on PATH instead."
+    die "apt has no Kubernetes $debian_kubernetes here. Put kube-apiserver and kube-controller-manager on PATH instead."
   tar -xf "${archives[0]}" --strip-components=1 -C go/src/k8s.io/kubernetes
 }
 
 compile_kubernetes() {
   local out=$PWD/out library package major minor stamps=
-  IFS=. read -r major minor _ <<<"$kubernetes_version"
+  IFS=. read -r major minor _ <<<"$debian_kubernetes"
   # Debian's Go, which this source is known to build with, goes before any other.
   export PATH=/usr/lib/go/bin:$PATH GOPATH=$PWD/go GOCACHE=$PWD/go-cache GO111MODULE=off
-  export KUBE_GIT_VERSION=v$kubernetes_version KUBE_GIT_MAJOR=$major KUBE_GIT_MINOR=$minor
+  export KUBE_GIT_VERSION=v$debian_kubernetes KUBE_GIT_MAJOR=$major KUBE_GIT_MINOR=$minor
   unset GOROOT GOFLAGS
   cd go/src/k8s.io/kubernetes || return
 

@@ -2,7 +2,7 @@
 # Libraries come from NuGet as IL, which every new process has to compile. That is much of what a start costs, and the tests
 # start hundreds. So the build output gets ReadyToRun copies of the large libraries, which the cache keeps.
 
-source "${root:?}/scripts/lib/tools.sh"
+source "${root:?}/scripts/lib/cache.sh"
 
 precompile_libraries() {
   local library entry compiler outputs=${configuration:?}

@@ -1,22 +1,29 @@
 # shellcheck shell=bash
 # The Python packages that stand in for AWS in tests: moto serves SQS, and botocore checks signatures.
 
-source "${root:?}/scripts/lib/tools.sh"
+source "${root:?}/scripts/lib/cache.sh"
+source "$root/scripts/lib/packages.sh"
 
-moto_version=5.2.1
+moto_version=5.1.22
 
-# Debian 12's own moto is too old for the protocol that the AWS SDK speaks. Without moto, only the tests that need it fail.
+# Debian 12's own moto is too old for the protocol that the AWS SDK speaks.
 need_moto() {
-  python3 -c 'import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))' \
-    moto botocore flask flask_cors 2>/dev/null && return
-  need_packages python3-venv
-  if cached "moto-$moto_version" fetch_moto; then
-    PATH=${cache:?}/moto-$moto_version/bin:$PATH
+  has_moto && return
+  if has micromamba; then
+    from_conda "moto=$moto_version" flask flask-cors python=3.12
   else
-    say "warning: moto could not be installed, so the SQS and Lambda tests will fail."
+    cached "moto-$moto_version" moto_from_pip
   fi
+  export TRAX_PYTHON=${cache:?}/moto-$moto_version/bin/python3
 }
 
-fetch_moto() {
-  /usr/bin/python3 -m venv out && step "Fetching moto" out/bin/python3 -m pip install "moto[server]==$moto_version" || exit
+has_moto() {
+  "${TRAX_PYTHON:-python3}" -c 'import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))' \
+    moto botocore flask flask_cors 2>/dev/null
+}
+
+moto_from_pip() {
+  need_packages python3-venv
+  /usr/bin/python3 -m venv out
+  step "Fetching moto" out/bin/python3 -m pip install "moto[server]==$moto_version"
 }

@@ -46,9 +46,7 @@ internal static class Report
     {
         var count = run.Count.ToString(CultureInfo.InvariantCulture);
         var command = run.Trial.Split(' ') is [var peer, var measure]
-            ? new Command(
-                Repository.PathOf("benchmarks/peers/node_modules/.bin/node"),
-                "benchmarks/peers/peer.js", peer, measure, database, count)
+            ? new Command("node", "benchmarks/peers/peer.js", peer, measure, database, count)
             : new Command(Environment.ProcessPath!, "trial", run.Trial, database, count);
         return command with { Deadline = TimeSpan.FromMinutes(15) };
     }
