@@ -76,7 +76,7 @@ internal sealed class Connection(
         }
     }
 
-    private static JsonElement Parse(string json) => JsonElement.Parse(json, new JsonDocumentOptions { MaxDepth = 10_100 });
+    private static JsonElement Parse(string json) => JsonElement.Parse(json, ResourceJson.AnyDepth);
 
     private static string Explain(HttpResponseMessageWrapper response)
     {

@@ -11,15 +11,13 @@ internal sealed class ApiClient(KubernetesClientConfiguration configuration, par
 {
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(30);
 
-    // As deep as the API server itself accepts.
-    private static readonly JsonDocumentOptions AnyDepth = new() { MaxDepth = 10_100 };
-
     public async Task<JsonDocument> SendAsync(HttpMethod method, string path, object? body, CancellationToken ct)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(ct);
         deadline.CancelAfter(RequestTimeout);
         using var response = await SendRequest(path, method, null, body, deadline.Token);
-        return await JsonDocument.ParseAsync(await response.Content.ReadAsStreamAsync(deadline.Token), AnyDepth, deadline.Token);
+        var content = await response.Content.ReadAsStreamAsync(deadline.Token);
+        return await JsonDocument.ParseAsync(content, ResourceJson.AnyDepth, deadline.Token);
     }
 
     /// <summary>The events of a watch. Each is valid until the next one is asked for.</summary>
@@ -29,7 +27,7 @@ internal sealed class ApiClient(KubernetesClientConfiguration configuration, par
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(ct));
         while (await reader.ReadLineAsync(ct) is { } line)
         {
-            using var document = JsonDocument.Parse(line, AnyDepth);
+            using var document = JsonDocument.Parse(line, ResourceJson.AnyDepth);
             yield return document.RootElement;
         }
     }

@@ -8,6 +8,12 @@ namespace Trax.Operator.Machinery;
 /// <summary>Where the API server keeps a kind, and how to read one.</summary>
 internal static class ApiKind
 {
+    // For metadata, whose managedFields are as deep as the spec.
+    private static readonly JsonSerializerOptions AnyDepth = new(ResourceJson.Options)
+    {
+        MaxDepth = ResourceJson.AnyDepth.MaxDepth,
+    };
+
     public static string Path<T>(string? ns)
     {
         var kind = typeof(T).GetKubernetesTypeMetadata();
@@ -37,7 +43,7 @@ internal static class ApiKind
         catch (JsonException error)
         {
             // It still exists, so leaving it out would have it taken for deleted.
-            var item = new T { Metadata = json.GetProperty("metadata").Deserialize<V1ObjectMeta>(ResourceJson.Options)! };
+            var item = new T { Metadata = json.GetProperty("metadata").Deserialize<V1ObjectMeta>(AnyDepth)! };
             (item as Resource)?.MarkUnreadable(json, error);
             return item;
         }

@@ -24,6 +24,7 @@ public sealed partial class BundledDatabaseTests
             && found.Status.LastSuccessTime is not null);
         await shop.AwaitAsync<WorkerPoolResource>(
             "default", pool => pool.Status is { Backlog: 0, ReadyReplicas: 1, Trains: [_, ..] });
+        await PodSecurity.AssertServerAdmitsAsync(local, "default", "trax-system");
 
         // Four renewals of the Lease take longer than any of the operator's polls.
         await Eventually.Passes(async () =>

@@ -67,12 +67,16 @@ public sealed class MistakeTests(SharedCluster cluster)
     public async Task A_resource_that_cannot_be_read_says_so_and_stops_no_other()
     {
         await using var shop = await cluster.NewTenantAsync();
-        var deep = string.Concat(Enumerable.Repeat("{a: ", 100)) + "1" + new string('}', 100);
 
-        await shop.ApplyAsync(Manifest("deep", $"{{train: IEchoTrain, input: {deep}}}"), Echo("shallow"));
+        await shop.ApplyAsync(Nested(1000), Nested(65), Nested(64));
 
-        Assert.Contains("depth", (await shop.ManifestAsync("deep", Reasons.InvalidSpec)).Status.Ready().Message);
-        await shop.ManifestAsync("shallow", Reasons.PoolNotFound);
+        Assert.Contains("depth", (await shop.ManifestAsync("deep-1000", Reasons.InvalidSpec)).Status.Ready().Message);
+        Assert.Contains("64 levels", (await shop.ManifestAsync("deep-65", Reasons.InvalidInput)).Status.Ready().Message);
+        await shop.ManifestAsync("deep-64", Reasons.PoolNotFound);
+
+        static string Nested(int depth) => Manifest(
+            $"deep-{depth}",
+            $"{{train: IEchoTrain, input: {string.Concat(Enumerable.Repeat("{a: ", depth))}1{new string('}', depth)}}}");
     }
 
     [Fact]

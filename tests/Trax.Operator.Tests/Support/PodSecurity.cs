@@ -4,7 +4,14 @@ namespace Trax.Operator.Tests.Support;
 
 internal static class PodSecurity
 {
-    /// <summary>The rules of the level <c>restricted</c>, which the local API server is too old to enforce.</summary>
+    /// <summary>The API server's verdict on the Pods that these namespaces have. One before 1.23 has no objections.</summary>
+    public static Task AssertServerAdmitsAsync(LocalCluster local, params string[] namespaces) => local.KubectlAsync(
+    [
+        "label", "--dry-run=server", "--warnings-as-errors", "namespace", .. namespaces,
+        "pod-security.kubernetes.io/enforce=restricted",
+    ]);
+
+    /// <summary>The rules of the level <c>restricted</c>, for Pods that no test runs.</summary>
     public static void AssertRestricted(V1PodSpec pod)
     {
         Assert.True(pod.SecurityContext.RunAsNonRoot);
