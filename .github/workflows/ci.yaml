@@ -12,7 +12,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    # The scripts build the control plane from Debian 12's source package.
+    # With no micromamba here, the scripts build the control plane from Debian 12's source package.
     container: node:22-bookworm
     timeout-minutes: 90
     steps:

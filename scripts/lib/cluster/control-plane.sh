@@ -44,6 +44,12 @@ start_controllers() {
   start_daemon controllers kube-controller-manager "${options[@]}"
 }
 
+# After an outage they would back off for up to a minute before they looked again.
+restart_controllers() {
+  stop_daemon controllers KILL
+  start_controllers
+}
+
 # Before 1.24, these programs open a fixed port with no authentication unless told not to. Later ones refuse the option.
 serves_plain_http() { [[ $("$1" --version) =~ v1\.([0-9]+) ]] && ((BASH_REMATCH[1] < 24)); }
 
