@@ -28,9 +28,8 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
 
     public string DatabaseUrl => cluster.DatabaseUrl;
 
-    /// <summary>The server validates. For kubectl to do so too, it would download every kind's schema each time.</summary>
     public Task<string> ApplyAsync(params string[] documents) =>
-        (ns.Kubectl("apply", "--validate=false", "-f", "-") with { Input = string.Concat(documents) }).RunAsync();
+        (ns.Kubectl("apply", "-f", "-") with { Input = string.Concat(documents) }).RunAsync();
 
     public Task<string> KubectlAsync(params string[] arguments) => ns.KubectlAsync(arguments);
 
