@@ -111,6 +111,11 @@ internal static class PoolValidator
         {
             template = json.Deserialize<V1PodTemplateSpec>(ResourceJson.Strict)!;
         }
+        catch (QuantityException error)
+        {
+            errors.Add($"spec.template{error.Path?[1..]}", error.Message);
+            return;
+        }
         catch (Exception error) when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
         {
             errors.Add(

@@ -15,7 +15,7 @@ internal static class ResourceJson
         MaxDepth = InputScanner.MostDepth + 8,
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Converters = { new JsonStringEnumConverter() },
+        Converters = { new JsonStringEnumConverter(), new QuantityConverter() },
     };
 
     /// <summary>Refuses a field that it does not know.</summary>

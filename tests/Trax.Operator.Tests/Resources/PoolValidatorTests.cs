@@ -18,9 +18,30 @@ public sealed class PoolValidatorTests
     [InlineData(
         "{template: {spec: {containers: [{env: [{name: N, value: 1}]}]}}}", "spec.template.spec.containers[0].env[0].value")]
     [InlineData("{template: {spec: {containers: [{name: main, args: [a]}]}}}", "spec.template.spec.containers[0]")]
-    [InlineData("{template: {spec: {containers: [{resources: {limits: {memory: 1GB}}}]}}}", "spec.template")]
     public void A_mistake_is_named_with_its_field(string spec, string field) =>
         Assert.StartsWith(field, Assert.Single(Validate(spec)).Field);
+
+    [Fact]
+    public void Each_form_of_a_quantity_passes() => Assert.All(
+        ["2", "0.5", "'.5'", "'5.'", "'+1'", "100n", "500m", "1k", "1E", "1.5Gi", "129e6", "'129E+6'", "'1e-3'"],
+        quantity => Assert.Empty(Validate(WithMemory(quantity))));
+
+    [Theory]
+    [InlineData("1GB")]
+    [InlineData("half")]
+    [InlineData("'1e999999999'")]
+    [InlineData("true")]
+    [InlineData("[1]")]
+    public void A_wrong_quantity_is_named_with_its_field(string quantity)
+    {
+        var error = Assert.Single(Validate(WithMemory(quantity)));
+
+        Assert.Equal("spec.template.spec.containers[0].resources.limits.memory", error.Field);
+        Assert.Contains("is not a quantity", error.Message);
+    }
+
+    private static string WithMemory(string quantity) =>
+        "{template: {spec: {containers: [{resources: {limits: {memory: " + quantity + "}}}]}}}";
 
     private static IReadOnlyList<SpecError> Validate(string spec) =>
         PoolValidator.Validate(Yaml.Resource<WorkerPoolResource>("pool", spec));
