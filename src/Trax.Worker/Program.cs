@@ -7,13 +7,16 @@ if (args is ["install", var folder])
     return await Installation.CopyToAsync(folder);
 }
 
-var worker = TraxWorker.Create(args);
-worker.Services.AddSingleton(_ => GuardedHttpClient.Create());
-if (bool.TryParse(worker.Configuration["Trax:AllowCommands"], out var allowsCommands) && allowsCommands)
+var allowsCommands = bool.TryParse(Environment.GetEnvironmentVariable("Trax__AllowCommands"), out var isAllowed) && isAllowed;
+if (allowsCommands)
 {
+    CommandVariables.SetAside();
     Linux.HideThisProcess();
 }
-else
+
+var worker = TraxWorker.Create(args);
+worker.Services.AddSingleton(_ => GuardedHttpClient.Create());
+if (!allowsCommands)
 {
     worker.Withhold<ICommandTrain, CommandTrain>();
 }

@@ -28,8 +28,9 @@ internal static partial class Invocation
         }
 
         var variables = start.Environment;
-        foreach (var (name, value) in variables.ToList())
+        foreach (var (name, value) in variables.Concat(CommandVariables.Aside).ToList())
         {
+            variables[name] = value;
             if (WorkerSetting().IsMatch(name) || (database is not (null or "") && value?.Contains(database) == true))
             {
                 variables.Remove(name);

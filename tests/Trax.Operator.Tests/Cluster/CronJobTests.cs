@@ -23,13 +23,18 @@ public sealed class CronJobTests(SharedCluster cluster)
                   template:
                     spec:
                       restartPolicy: OnFailure
-                      securityContext: {runAsUser: 1000}
+                      securityContext: {runAsUser: 1000, runAsGroup: 1000}
                       volumes: [{name: greeting, configMap: {name: greeting}}]
                       containers:
                         - name: main
                           image: busybox
                           command: [sh, -c, 'echo "$(cat $FILE) $(WHO)"; env']
-                          env: [{name: FILE, value: /greeting/text}, {name: WHO, value: world}]
+                          env:
+                            - {name: FILE, value: /greeting/text}
+                            - {name: WHO, value: world}
+                            # Either would spoil this run, if the worker heeded it.
+                            - {name: PGOPTIONS, value: -c default_transaction_read_only=on}
+                            - {name: Logging__LogLevel__Default, value: None}
                           volumeMounts: [{name: greeting, mountPath: /greeting}]
             """);
 
@@ -43,6 +48,7 @@ public sealed class CronJobTests(SharedCluster cluster)
             shop.Name);
         Assert.Equal("hello world", log[0][0]);
         Assert.Contains(["TRAX_ATTEMPT=1"], log);
+        Assert.Contains(["PGOPTIONS=-c default_transaction_read_only=on"], log);
         Assert.DoesNotContain(log, line => ((string)line[0]).Contains("postgres://"));
 
         // Of all that the API server has filled in, nothing is worth a warning. The local cluster's stand-in for an image is.
