@@ -35,9 +35,10 @@ internal static class PoolHealth
 
         var isRolledOut = isSeen && status.UpdatedReplicas == wanted && status.Replicas == wanted
             && status.ReadyReplicas == wanted;
-        var failsToWake = status.ReadyReplicas is null or 0 && current.Exists(pod => now - pod.CreationTimestamp() > LongestWake);
+        var isWaking = status.ReadyReplicas is null or 0;
+        var failsToWake = isWaking && current.Exists(pod => now - pod.CreationTimestamp() > LongestWake);
         return isRolledOut || (IsOnlyScaling(pool, deployment) && !failsToWake)
-            ? Verdict.Ready(Reasons.Available, "The pool is running trains.")
+            ? Verdict.Ready(Reasons.Available, isWaking ? "The pool is starting a pod." : "The pool is running trains.")
             : Verdict.Waiting(Reasons.Progressing, $"Waiting for the pods of {deployment.Name()} to become ready.");
     }
 
