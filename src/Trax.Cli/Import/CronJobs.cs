@@ -78,6 +78,11 @@ internal static class CronJobs
 
     private static object Metadata(Document cronJob, Fields metadata)
     {
+        if (cronJob.Name == "default")
+        {
+            metadata.Warn("name", "makes this the pool for every manifest of the namespace that has no other. Rename both.");
+        }
+
         return new
         {
             name = cronJob.Name,
@@ -103,9 +108,15 @@ internal static class CronJobs
                     + "set misfirePolicy: DoNothing.");
         }
 
+        var cron = spec.Take<string>("schedule");
+        if (cron?.Contains("@every ", StringComparison.OrdinalIgnoreCase) == true)
+        {
+            spec.Warn("schedule", "now runs as soon as it is applied, and not only after the first interval.");
+        }
+
         return new
         {
-            cron = spec.Take<string>("schedule"),
+            cron,
             timeZone = spec.Take<string>("timeZone"),
             misfirePolicy = isShort ? MisfirePolicy.DoNothing : (MisfirePolicy?)null,
         };

@@ -71,6 +71,12 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
                 "securityContext", "runs as root, but now without capabilities. List those that it needs in capabilities.add.");
         }
 
+        if (contexts.Exists(context => context?["runAsUser"] is not null) && contexts.All(one => one?["runAsGroup"] is null))
+        {
+            container.Warn(
+                "securityContext", "names no group, so the command runs in group 1654. If it matters, set runAsGroup.");
+        }
+
         var ofInitContainers = (pod.Rest["initContainers"] as JsonArray ?? []).OfType<JsonObject>()
             .Select(init => init["securityContext"] as JsonObject);
         foreach (var context in contexts.Concat(ofInitContainers).Where(one => one?["runAsUser"]?.ToJsonString() == "0"))
@@ -140,9 +146,12 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
         // Both policies come to the same here: a failed command is retried.
         pod.Take<string>("restartPolicy");
         pod.Drop("A cancelled command gets 4 s between SIGTERM and SIGKILL.", ("terminationGracePeriodSeconds", 30));
-        if (pod.Rest["initContainers"] is JsonArray { Count: > 0 })
+        if (pod.Rest["initContainers"] is JsonArray { Count: > 0 } initContainers)
         {
-            pod.Warn("initContainers", "now run once for each pod, which may serve several runs.");
+            var takesPort = initContainers.OfType<JsonObject>().SelectMany(init => init["ports"] as JsonArray ?? [])
+                .Any(port => $"{(port as JsonObject)?["containerPort"]}" == "8080");
+            pod.Warn("initContainers", "now run once for each pod, which may serve several runs."
+                + (takesPort ? " One has port 8080, which the worker needs: give it another." : ""));
         }
 
         if (pod.Rest["hostNetwork"]?.ToJsonString() == "true")
@@ -155,6 +164,9 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
             // A pool that names no account gets no token unless it asks, and a CronJob does.
             pod.Rest["automountServiceAccountToken"] ??= true;
         }
+
+        // Likewise for the variables that name the namespace's Services.
+        pod.Rest["enableServiceLinks"] ??= true;
     }
 
     private static JsonObject Marks(Fields metadata) =>

@@ -31,7 +31,7 @@ public sealed class ImportTests
                     spec:
                       restartPolicy: Never
                       serviceAccountName: backup
-                      securityContext: {runAsUser: 999}
+                      securityContext: {runAsUser: 999, runAsGroup: 999}
                       volumes: [{name: out, emptyDir: {}}]
                       containers:
                         - name: dump
@@ -60,8 +60,9 @@ public sealed class ImportTests
                 metadata: {labels: {app: backup}}
                 spec:
                   serviceAccountName: backup
-                  securityContext: {runAsUser: 999}
+                  securityContext: {runAsUser: 999, runAsGroup: 999}
                   volumes: [{name: out, emptyDir: {}}]
+                  enableServiceLinks: true
                   containers:
                     - name: worker
                       envFrom: [{secretRef: {name: shop-db}}]
@@ -127,6 +128,10 @@ public sealed class ImportTests
     [InlineData("debian", "alpine:3", "containers[0].image: seems to have no glibc")]
     [InlineData("command:", "args:", "so args are taken for the whole command")]
     [InlineData("command: [date],", "", "Put it in spec.input.command, and remove suspend")]
+    [InlineData("@hourly", "@every 90m", "spec.schedule: now runs as soon as it is applied")]
+    [InlineData("name: job", "name: default", "metadata.name: makes this the pool for every manifest")]
+    [InlineData("POD", "initContainers: [{name: a, image: a, ports: [{containerPort: 8080}]}]", "One has port 8080")]
+    [InlineData("runAsGroup: 1000,", "", "runs in group 1654")]
     [InlineData("runAsUser: 1000", "", "runs as user 1654")]
     [InlineData("runAsUser: 1000", "runAsUser: 0", "now without capabilities")]
     public async Task What_cannot_be_carried_over_is_named_once_and_written_as_a_comment(
@@ -137,7 +142,7 @@ public sealed class ImportTests
         Assert.Equal(0, result.ExitCode);
         Assert.Contains(
             expected,
-            Assert.Single(result.Error.Lines(), line => line.StartsWith("Warning: CronJob job: ", StringComparison.Ordinal)));
+            Assert.Single(result.Error.Lines(), line => line.StartsWith("Warning: CronJob ", StringComparison.Ordinal)));
         Assert.Contains(expected, Assert.Single(result.Output.Lines(), line => line.StartsWith('#')));
     }
 
@@ -186,7 +191,7 @@ public sealed class ImportTests
         ---
         {apiVersion: batch/v1, kind: CronJob, metadata: {name: job},
           spec: {schedule: "@hourly", jobTemplate: {spec: {template: {spec: {
-          securityContext: {runAsUser: 1000},
+          securityContext: {runAsGroup: 1000, runAsUser: 1000},
           containers: [{name: main, image: debian, command: [date], CONTAINER}], POD}}, JOB}}, SPEC}}
 
         """.Replace(place, text).Replace("SPEC", "").Replace("JOB", "").Replace("POD", "").Replace("CONTAINER", "");
