@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
+using System.Net.Sockets;
+using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -80,9 +82,9 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData(503)]
-    [InlineData(302)]
-    public async Task Any_status_but_success_fails_it_and_no_redirect_is_followed(int status)
+    [InlineData(503, "")]
+    [InlineData(302, ", and redirects are not followed")]
+    public async Task Any_status_but_success_fails_it_and_no_redirect_is_followed(int status, string remark)
     {
         _answer = http =>
         {
@@ -92,8 +94,38 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
 
         var failure = await FailureOfAsync(Request with { Url = $"{Request.Url}/?key=private" });
 
-        Assert.Equal($"GET {new Uri(Request.Url).Authority} answered {status}: not now", failure.Message);
+        Assert.Equal($"GET {new Uri(Request.Url).Authority} answered {status}{remark}: not now", failure.Message);
         Assert.Single(_requests);
+    }
+
+    [Fact]
+    public async Task A_post_that_the_server_hangs_up_on_is_sent_once_and_names_the_cause()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        var failing = FailureOfAsync(Request with { Url = $"http://{listener.LocalEndpoint}", Method = "POST" });
+
+        using (var reader = new StreamReader(new NetworkStream(await listener.AcceptSocketAsync(), ownsSocket: true)))
+        {
+            while (await reader.ReadLineAsync() is [_, ..])
+            {
+            }
+        }
+
+        Assert.StartsWith($"POST {listener.LocalEndpoint} failed: The response ended prematurely", (await failing).Message);
+        Assert.False(listener.Pending());
+    }
+
+    [Fact]
+    public async Task A_response_in_Latin_1_is_read_as_that()
+    {
+        _answer = http =>
+        {
+            http.Response.ContentType = "text/plain; charset=ISO-8859-1";
+            return http.Response.WriteAsync("Größe", Encoding.Latin1);
+        };
+
+        Assert.Equal("Größe", (await RunAsync(Request)).Body);
     }
 
     [Fact]
@@ -151,8 +183,10 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
         {
             http.Response.StatusCode = status;
             var json = JsonSerializer.Serialize(Token);
+            var url = Uri.EscapeDataString(Token);
             return http.Response.WriteAsync(
-                $"Bearer {Token} {Token} {json} {Token.Replace("/", "\\/")} {Uri.EscapeDataString(Token)}");
+                $"Bearer {Token} {Token} {json} {json.ToLowerInvariant()} {Token.Replace("/", "\\/")} "
+                + $"{url} {url.ToLowerInvariant()} Bearer+{url.Replace("%2F", "/")}");
         };
 
         await Record.ExceptionAsync(
@@ -180,6 +214,7 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
     [InlineData("""{"headersFromEnv": {"X-Key": "TRAX_SECRET_TWO_LINES"}}""", "line break")]
     [InlineData("""{"headersFromEnv": {"Not a name": "TRAX_SECRET_TOKEN"}}""", "not the name of a request header")]
     [InlineData("""{"url": "/relative"}""", "url:")]
+    [InlineData("""{"url": "http://user:password@127.0.0.1"}""", "would not be sent")]
     [InlineData("""{"method": "GET IT"}""", "method:")]
     [InlineData("""{"method": ""}""", "method:")]
     [InlineData("""{"body": "{}", "contentType": "json"}""", "contentType:")]

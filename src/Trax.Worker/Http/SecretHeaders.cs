@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Trax.Worker.Http;
 
@@ -30,17 +30,19 @@ internal sealed class SecretHeaders(IReadOnlyList<(string Name, string Value)> h
     {
         // Longest first, since one secret may be part of another.
         var secrets = headers.SelectMany(header => new[] { header.Value, header.Value.Split(' ')[^1] })
-            .SelectMany(Spellings).Distinct().OrderByDescending(secret => secret.Length).ToList();
-        text = secrets.Aggregate(text, (redacted, secret) => redacted.Replace(secret, "[redacted]", StringComparison.Ordinal));
+            .Distinct().OrderByDescending(secret => secret.Length).ToList();
+        text = secrets.Aggregate(
+            text, (redacted, secret) => Regex.Replace(redacted, string.Concat(secret.Select(Spellings)), "[redacted]"));
 
-        // The cut may have fallen inside one.
-        return isCut && secrets.Count > 0 ? text[..Math.Max(0, text.Length - secrets[0].Length)] : text;
+        // The cut may have fallen inside one, of which each sign may have grown to a \uXXXX.
+        var longest = secrets.Select(secret => secret.Sum(one => char.IsAsciiLetterOrDigit(one) ? 1 : 6)).DefaultIfEmpty().Max();
+        return isCut ? text[..Math.Max(0, text.Length - longest)] : text;
     }
 
-    /// <summary>As it is, and as servers commonly write it into JSON or a URL.</summary>
-    private static string[] Spellings(string secret) =>
-        [secret, JsonEncodedText.Encode(secret).Value, secret.Replace("/", "\\/", StringComparison.Ordinal),
-            Uri.EscapeDataString(secret)];
+    /// <summary>A pattern for a character as it is, in a URL or in JSON. Servers differ in which signs they escape.</summary>
+    private static string Spellings(char character) => char.IsAsciiLetterOrDigit(character)
+        ? $"{character}"
+        : $@"(?:(?:%|\\u00)(?i:{(int)character:x2})|\\?\x{(int)character:x2}{(character == ' ' ? @"|\+" : "")})";
 
     private static string ValueOf(string header, string? variable, Func<string, string?> environment)
     {

@@ -28,11 +28,18 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
         {
             using var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, timeout.Token);
             var (body, isCut) = await ReadStartAsync(response, secrets, timeout.Token);
+            var status = (int)response.StatusCode;
+            var remark = status / 100 == 3 ? ", and redirects are not followed" : "";
             return response.IsSuccessStatusCode
-                ? new HttpResponseOutput((int)response.StatusCode, body, isCut)
+                ? new HttpResponseOutput(status, body, isCut)
                 : throw new HttpRequestException(
-                    $"{target} answered {(int)response.StatusCode}: {body[..Math.Min(body.Length, BodyInErrors)]}", null,
-                        response.StatusCode);
+                    $"{target} answered {status}{remark}: {body[..Math.Min(body.Length, BodyInErrors)]}", null,
+                    response.StatusCode);
+        }
+        catch (Exception error) when (error is IOException or HttpRequestException { StatusCode: null })
+        {
+            // The cause may quote a malformed reply, so only its redacted text is passed on.
+            throw new HttpRequestException($"{target} failed: {secrets.Redact(error.GetBaseException().Message, isCut: false)}");
         }
         catch (OperationCanceledException) when (!CancellationToken.IsCancellationRequested)
         {
@@ -48,6 +55,11 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
             throw new ArgumentException("url: it must be absolute and start with http:// or https://.");
         }
 
+        if (url.UserInfo is not "")
+        {
+            throw new ArgumentException("url: a user and password in it would not be sent. Put Authorization in headersFromEnv.");
+        }
+
         GuardedHttpClient.CheckHost(url);
         var request = new HttpRequestMessage(MethodOf(input), url);
         if (input.Body is not null)
@@ -56,6 +68,11 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
                 ? new StringContent(input.Body, type)
                 : throw new ArgumentException(
                     $"contentType: \"{input.ContentType}\" is not a media type such as application/json.");
+        }
+        else if (request.Method != HttpMethod.Get && request.Method != HttpMethod.Head)
+        {
+            // Without content, the client sends a request again when the connection closes before a reply.
+            request.Content = new ByteArrayContent([]);
         }
 
         request.Headers.Add("Idempotency-Key", Context.IdempotencyKey);
@@ -75,6 +92,8 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
         await using var stream = await response.Content.ReadAsStreamAsync(ct);
         var count = await stream.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, ct);
         var isCut = count > LargestBody;
-        return (secrets.Redact(Encoding.UTF8.GetString(buffer, 0, Math.Min(count, LargestBody)), isCut), isCut);
+        var isLatin = "iso-8859-1".Equals(response.Content.Headers.ContentType?.CharSet, StringComparison.OrdinalIgnoreCase);
+        var text = (isLatin ? Encoding.Latin1 : Encoding.UTF8).GetString(buffer, 0, Math.Min(count, LargestBody));
+        return (secrets.Redact(text, isCut), isCut);
     }
 }
