@@ -47,17 +47,15 @@ internal static class ManifestReader
 
     private static string ReadInput(TrainManifestSpec spec, SpecErrors errors)
     {
-        var json = spec.Input?.GetRawText() ?? "{}";
         try
         {
-            TrainInput.Check(json);
+            return spec.Input is { } input ? TrainInput.Write(input) : "{}";
         }
         catch (InvalidInputException refusal)
         {
             errors.Add("spec.input", refusal.Message, Reasons.InvalidInput);
+            return "{}";
         }
-
-        return json;
     }
 
     private static RunPolicy ReadPolicy(TrainManifestSpec spec, SpecErrors errors)

@@ -11,16 +11,22 @@ internal static class ResourceJson
 
     public static JsonSerializerOptions Options { get; } = new()
     {
-        // The deepest input, and the levels around it. They are most in managedFields, which repeats the input's shape.
+        // Shallow enough for the stack, since a pool's template is walked by recursion.
         MaxDepth = InputScanner.MostDepth + 8,
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         Converters = { new JsonStringEnumConverter(), new QuantityConverter() },
     };
 
+    /// <summary>For what holds free JSON only as a <see cref="JsonElement"/>.</summary>
+    public static JsonSerializerOptions Deep { get; } = new(Options) { MaxDepth = AnyDepth.MaxDepth };
+
     /// <summary>Refuses a field that it does not know.</summary>
     public static JsonSerializerOptions Strict { get; } = new(Options)
     {
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
+
+    /// <summary>A manifest is read however deep its input is, which is then refused with the limit that it passes.</summary>
+    public static JsonSerializerOptions For<T>() => typeof(T) == typeof(TrainManifestResource) ? Deep : Options;
 }

@@ -38,7 +38,7 @@ internal sealed record Item(Kind Kind, JsonElement Json)
     {
         try
         {
-            return Json.Deserialize<T>(ResourceJson.Options)!;
+            return Json.Deserialize<T>(ResourceJson.For<T>())!;
         }
         catch (JsonException error)
         {

@@ -114,5 +114,5 @@ internal static class DocumentCheck
         : ((node as JsonObject)?.Select(field => field.Value) ?? node as JsonArray ?? [])
             .Select(child => Find(child, path)).FirstOrDefault(found => found is not null);
 
-    private static T Read<T>(JsonNode json) => json.Deserialize<T>(ResourceJson.Options)!;
+    private static T Read<T>(JsonNode json) => json.Deserialize<T>(ResourceJson.For<T>())!;
 }

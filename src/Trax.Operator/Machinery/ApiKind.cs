@@ -8,12 +8,6 @@ namespace Trax.Operator.Machinery;
 /// <summary>Where the API server keeps a kind, and how to read one.</summary>
 internal static class ApiKind
 {
-    // For metadata, whose managedFields are as deep as the spec.
-    private static readonly JsonSerializerOptions AnyDepth = new(ResourceJson.Options)
-    {
-        MaxDepth = ResourceJson.AnyDepth.MaxDepth,
-    };
-
     public static string Path<T>(string? ns)
     {
         var kind = typeof(T).GetKubernetesTypeMetadata();
@@ -38,12 +32,12 @@ internal static class ApiKind
     {
         try
         {
-            return json.Deserialize<T>(ResourceJson.Options)!;
+            return json.Deserialize<T>(ResourceJson.For<T>())!;
         }
         catch (JsonException error)
         {
-            // It still exists, so leaving it out would have it taken for deleted.
-            var item = new T { Metadata = json.GetProperty("metadata").Deserialize<V1ObjectMeta>(AnyDepth)! };
+            // It still exists, so leaving it out would have it taken for deleted. Its managedFields are as deep as its spec.
+            var item = new T { Metadata = json.GetProperty("metadata").Deserialize<V1ObjectMeta>(ResourceJson.Deep)! };
             (item as Resource)?.MarkUnreadable(json, error);
             return item;
         }

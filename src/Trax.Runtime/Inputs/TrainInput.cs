@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
@@ -32,6 +33,13 @@ internal static partial class TrainInput
         // A type that can be written but not read should fail its caller now, not a worker later.
         Deserialize(buffer.Written, type);
         return Encoding.UTF8.GetString(buffer.Written);
+    }
+
+    /// <summary>Writes the JSON anew, so that its size does not depend on how much its sender chose to escape.</summary>
+    public static string Write(JsonElement input)
+    {
+        InputScanner.Scan(JsonMarshal.GetRawUtf8Value(input));
+        return Write(input, typeof(JsonElement));
     }
 
     /// <summary>Refuses JSON that cannot be stored. A byte-order mark passes: <see cref="Storable"/> removes it.</summary>

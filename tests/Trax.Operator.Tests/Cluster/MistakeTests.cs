@@ -68,15 +68,16 @@ public sealed class MistakeTests(SharedCluster cluster)
     {
         await using var shop = await cluster.NewTenantAsync();
 
-        await shop.ApplyAsync(Nested(1000), Nested(65), Nested(64));
+        await shop.ApplyAsync(Pool("deep", $"{{template: {Nested(1000)}}}"), Deep(1000), Deep(65), Deep(64));
 
-        Assert.Contains("depth", (await shop.ManifestAsync("deep-1000", Reasons.InvalidSpec)).Status.Ready().Message);
+        Assert.Contains("depth", (await shop.PoolAsync("deep", Reasons.InvalidSpec)).Status.Ready().Message);
+        Assert.Contains("64 levels", (await shop.ManifestAsync("deep-1000", Reasons.InvalidInput)).Status.Ready().Message);
         Assert.Contains("64 levels", (await shop.ManifestAsync("deep-65", Reasons.InvalidInput)).Status.Ready().Message);
         await shop.ManifestAsync("deep-64", Reasons.PoolNotFound);
+        await (await cluster.GetAsync()).Tool("kubectl", "trax", "runs", "-n", shop.Name).RunAsync();
 
-        static string Nested(int depth) => Manifest(
-            $"deep-{depth}",
-            $"{{train: IEchoTrain, input: {string.Concat(Enumerable.Repeat("{a: ", depth))}1{new string('}', depth)}}}");
+        static string Nested(int depth) => $"{string.Concat(Enumerable.Repeat("{a: ", depth))}1{new string('}', depth)}";
+        static string Deep(int depth) => Manifest($"deep-{depth}", $"{{train: IEchoTrain, input: {Nested(depth)}}}");
     }
 
     [Fact]

@@ -68,6 +68,19 @@ public sealed class ManifestReaderTests
         ["spec.train", "spec.schedule.cron", "spec.timeout"],
         Read("{train: daily report, schedule: {cron: never}, timeout: long}").Errors.Select(error => error.Field));
 
+    [Theory]
+    [InlineData("<", 1)]
+    [InlineData("ü", 2)]
+    [InlineData("😀", 12)]
+    public void An_input_is_measured_without_the_escapes_that_it_came_with(string character, int bytes)
+    {
+        var most = ((1024 * 1024) - """{"a":""}""".Length) / bytes;
+        string Spec(int count) => $"{{train: IReport, input: {{a: '{string.Concat(Enumerable.Repeat(character, count))}'}}}}";
+
+        Assert.Empty(Read(Spec(most)).Errors);
+        Assert.Contains("1 MiB", Assert.Single(Read(Spec(most + 1)).Errors).ToString());
+    }
+
     private static (ManifestDefinition? Definition, IReadOnlyList<SpecError> Errors) Read(string spec) =>
         (ManifestReader.TryRead(Yaml.Resource<TrainManifestResource>("daily", spec), out var errors), errors);
 }

@@ -64,7 +64,7 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
         await Eventually.Passes(
             async () => Assert.True(
                 (seen = await FindAsync<T>(name)) is not null && condition(seen),
-                $"{Name}/{name} is still {JsonSerializer.Serialize(seen, ResourceJson.Options)}"),
+                $"{Name}/{name} is still {JsonSerializer.Serialize(seen, ResourceJson.Deep)}"),
             Deadline);
         return seen!;
     }
