@@ -9,12 +9,15 @@ internal sealed record Comparison(string Group, string Measure, string Figure, R
 internal static class Comparisons
 {
     private const string Usual = "Trax, 100,000 jobs";
+    private const string Warm = "Trax, a second 100,000 jobs";
 
     private static readonly Run Drain = new("drain", 100_000);
+    private static readonly Run WarmDrain = new("drain-on-history", 100_000);
     private static readonly Run PgBoss = new("pg-boss drain", 100_000);
     private static readonly Run Graphile = new("graphile-worker drain", 100_000);
     private static readonly Run Reconciled = new("operator-ready", 5_000);
     private static readonly Run Latency = new("latency", 550);
+    private static readonly Run PoolLatency = new("latency-by-pool", 550);
     private static readonly Run HangfireLatency = new("hangfire-latency", 550);
     private static readonly Run GraphileLatency = new("graphile-worker latency", 550);
 
@@ -29,10 +32,12 @@ internal static class Comparisons
         new("latency", "", "median", Latency, "graphile-worker", GraphileLatency),
         new("latency", "queue to start, p99, ms", "p99", Latency, "Hangfire", HangfireLatency),
         new("latency", "", "p99", Latency, "graphile-worker", GraphileLatency),
+        new("latency", "the same as in a pool, median, ms", "median", PoolLatency, "Hangfire", HangfireLatency),
+        new("latency", "the same as in a pool, p99, ms", "p99", PoolLatency, "Hangfire", HangfireLatency),
         new("million", "1,000,000 jobs on 1,000,000 of history, jobs/s", "rate",
-            new("drain-on-history", 1_000_000), Usual, Drain),
+            new("drain-on-history", 1_000_000), Warm, WarmDrain),
         new("snapshot", "after two minutes under a held snapshot, jobs/s", "rate",
-            new("drain-under-snapshot", 100_000), Usual, Drain),
+            new("drain-under-snapshot", 100_000), Warm, WarmDrain),
         new("manifests", "10,000 manifests due at once, ms", "milliseconds",
             new("manifests", 10_000), "draining 10,000 jobs", new("drain", 10_000)),
         new("manifests", "lateness among 100,000 idle manifests, ms", "median",

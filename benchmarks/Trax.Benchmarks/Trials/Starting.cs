@@ -8,14 +8,14 @@ internal static class Starting
     public static async Task<Figures> QueuedAsync(string database, int jobs)
     {
         using var app = App.Build(database, workerCount: 24);
-        await app.StartAsync();
+        return await TimeAsync(database, jobs, app);
+    }
 
-        // From another container, so that the worker hears of the job through the database, as it would in another process.
-        using var caller = App.Build(database);
-        var execution = caller.Get<ITrainExecutionService>();
-        var figures = await Figures.OfLatencyAsync(jobs, () => execution.QueueAsync(nameof(INoopTrain), """{"number":1}"""));
-        await app.StopAsync();
-        return figures;
+    public static async Task<Figures> ByPoolAsync(string database, int jobs)
+    {
+        using var scheduler = App.BuildScheduler(database);
+        using var worker = App.BuildWorker(database);
+        return await TimeAsync(database, jobs, scheduler, worker);
     }
 
     /// <summary>From the moment that all are due until the last has started.</summary>
@@ -54,5 +54,17 @@ internal static class Starting
                 "select percentile_cont(0.5) within group (order by 1000 * extract(epoch from start_time - scheduled_time)) " +
                 "from trax.metadata"),
         };
+    }
+
+    private static async Task<Figures> TimeAsync(string database, int jobs, params IHost[] hosts)
+    {
+        await Task.WhenAll(hosts.Select(host => host.StartAsync()));
+
+        // From another container, so that the others hear of the job through the database, as they would in another process.
+        using var caller = App.Build(database);
+        var execution = caller.Get<ITrainExecutionService>();
+        var figures = await Figures.OfLatencyAsync(jobs, () => execution.QueueAsync(nameof(INoopTrain), """{"number":1}"""));
+        await Task.WhenAll(hosts.Select(host => host.StopAsync()));
+        return figures;
     }
 }

@@ -15,6 +15,7 @@ internal static class Trial
         ["operator-ready"] = Reconciling.ReadyAsync,
         ["operator-create"] = Reconciling.CreateOnlyAsync,
         ["latency"] = Starting.QueuedAsync,
+        ["latency-by-pool"] = Starting.ByPoolAsync,
         ["manifests"] = Starting.DueTogetherAsync,
         ["lateness"] = Starting.AmongIdleAsync,
         ["idle"] = Idling.MeasureAsync,
