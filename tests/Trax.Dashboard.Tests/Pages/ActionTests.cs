@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Microsoft.Extensions.DependencyInjection;
 using Trax.Dispatch;
 
@@ -22,7 +23,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
 
         await tab.Field("Quantity").FillAsync("2");
         await tab.ClickAsync("JSON");
-        await Expect(tab.Field("Input as JSON")).ToHaveValueAsync(new System.Text.RegularExpressions.Regex("Porto"));
+        await Expect(tab.Field("Input as JSON")).ToHaveValueAsync(new Regex("Porto"));
         await tab.ClickAsync("Form");
         await Expect(tab.Field("Quantity")).ToHaveValueAsync("2");
         await tab.ClickAsync("Queue");
@@ -141,7 +142,9 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         }
 
         await tab.ClickAsync("Re-queue");
-        await tab.Page.WaitForURLAsync("**/data/work-queue/*");
+
+        // WaitForURLAsync can miss a navigation that happens just as it is called.
+        await Expect(tab.Page).ToHaveURLAsync(new Regex(@"/data/work-queue/\d+$"));
         await LettersAsync(open: 2, retried: 1);
 
         await tab.OpenAsync("data/dead-letters");
