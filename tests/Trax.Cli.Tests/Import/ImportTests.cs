@@ -129,20 +129,21 @@ public sealed class ImportTests
     [InlineData("command:", "args:", "so args are taken for the whole command")]
     [InlineData("command: [date],", "", "Put it in spec.input.command, and remove suspend")]
     [InlineData("@hourly", "@every 90m", "spec.schedule: now runs as soon as it is applied")]
-    [InlineData("name: job", "name: default", "metadata.name: makes this the pool for every manifest")]
+    [InlineData("name: job", "name: default", "metadata.name: makes this the pool for every manifest", "default")]
     [InlineData("POD", "initContainers: [{name: a, image: a, ports: [{containerPort: 8080}]}]", "One has port 8080")]
     [InlineData("runAsGroup: 1000,", "", "runs in group 1654")]
     [InlineData("runAsUser: 1000", "", "runs as user 1654")]
     [InlineData("runAsUser: 1000", "runAsUser: 0", "now without capabilities")]
     public async Task What_cannot_be_carried_over_is_named_once_and_written_as_a_comment(
-        string place, string text, string expected)
+        string place, string text, string expected, string name = "job")
     {
         var result = await PipeAsync(CronJob(place, text), "import", "-f", "-");
 
         Assert.Equal(0, result.ExitCode);
         Assert.Contains(
             expected,
-            Assert.Single(result.Error.Lines(), line => line.StartsWith("Warning: CronJob ", StringComparison.Ordinal)));
+            Assert.Single(
+                result.Error.Lines(), line => line.StartsWith($"Warning: CronJob {name}: ", StringComparison.Ordinal)));
         Assert.Contains(expected, Assert.Single(result.Output.Lines(), line => line.StartsWith('#')));
     }
 
