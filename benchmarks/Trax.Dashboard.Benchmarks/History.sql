@@ -15,8 +15,8 @@ from generate_series(1, 200) n;
 insert into trax.offered_train select '', 'default', 'App.ITrain' || n, array['ITrain' || n], '{}' from generate_series(0, 19) n;
 
 insert into trax.metadata (
-    external_id, scope, name, train_state, manifest_id, work_queue_id, pool, created_at, scheduled_time, start_time, end_time,
-    input, failure_exception, failure_junction, failure_reason, stack_trace)
+    external_id, scope, name, train_state, manifest_id, work_queue_id, worker_pool, created_at, scheduled_time, start_time,
+    end_time, input, failure_exception, failure_junction, failure_reason, stack_trace)
 select gen_random_uuid(), '', 'App.ITrain' || n % 20, case when failed then 'failed' else 'completed' end,
     case when n / 200 % 2 = 0 then coalesce(nullif(n % 200, 0), 200) end, n + 1000, 'default', at, at, at, at + interval '200 ms',
     jsonb_build_object('n', n), case when failed then 'TimeoutException' end, case when failed then 'Fetch' end,

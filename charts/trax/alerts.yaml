@@ -33,14 +33,14 @@ groups:
           summary: Ticks are not being queued.
           description: A tick in {{ $labels.namespace }} was due {{ $value | humanizeDuration }} ago. See the operator's log.
       - alert: TraxBacklogStuck
-        expr: max by (namespace, pool) (trax_pool_oldest_wait_seconds{job="trax-operator"}) > 900
+        expr: max by (namespace, worker_pool) (trax_worker_pool_oldest_wait_seconds{job="trax-operator"}) > 900
         for: 5m
         labels: {severity: warning}
         annotations:
           summary: Work is waiting for a worker.
           description: >-
-            A run has waited {{ $value | humanizeDuration }} for the pool {{ $labels.pool }}, which may be missing, too small
-            or without that train. See kubectl get workerpools -n {{ $labels.namespace }}.
+            A run has waited {{ $value | humanizeDuration }} for the pool {{ $labels.worker_pool }}, which may be missing,
+            too small or without that train. See kubectl get workerpools -n {{ $labels.namespace }}.
       - alert: TraxTrainFailing
         expr: >-
           max by (namespace, train) (increase(trax_attempts_total{job="trax-operator", outcome="failed"}[15m])) >= 10

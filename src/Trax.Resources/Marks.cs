@@ -9,7 +9,7 @@ internal static class Marks
     public const string RunRequested = "trax.dev/run-requested";
     public const string CancelRequested = "trax.dev/cancel-requested";
     public const string Manifest = "trax.dev/manifest";
-    public const string Pool = "trax.dev/pool";
+    public const string Pool = "trax.dev/worker-pool";
     public const string ManagedBy = "app.kubernetes.io/managed-by";
     public const string Operator = "trax-operator";
 

@@ -15,7 +15,7 @@ internal static class Reasons
     public const string InvalidInput = nameof(InvalidInput);
     public const string UnknownTrain = nameof(UnknownTrain);
     public const string AmbiguousTrain = nameof(AmbiguousTrain);
-    public const string PoolNotFound = nameof(PoolNotFound);
+    public const string WorkerPoolNotFound = nameof(WorkerPoolNotFound);
     public const string GroupNotFound = nameof(GroupNotFound);
     public const string DependencyNotFound = nameof(DependencyNotFound);
     public const string DependencyCycle = nameof(DependencyCycle);

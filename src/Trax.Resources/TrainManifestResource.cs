@@ -79,7 +79,7 @@ internal sealed record TrainManifestStatus : ResourceStatus
 
 internal sealed record RunSummary
 {
-    public long? Id { get; init; }
+    public long? MetadataId { get; init; }
 
     public string? State { get; init; }
 

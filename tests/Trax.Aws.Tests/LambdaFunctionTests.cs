@@ -29,7 +29,8 @@ public sealed class LambdaFunctionTests(FakeAws aws) : AwsRig(aws)
 
         var failure = (await Assert.ThrowsAsync<TrainException>(() => RunAsync(Hello, nameof(IFailTrain)))).Failure;
         Assert.Equal(
-            ("InvalidOperationException", nameof(FailJunction), "héllo ☃"), (failure.Type, failure.Junction, failure.Message));
+            ("InvalidOperationException", nameof(FailJunction), "héllo ☃"),
+            (failure.Exception, failure.Junction, failure.Message));
         Assert.Contains("FailJunction.Run", failure.StackTrace);
     }
 
@@ -41,7 +42,7 @@ public sealed class LambdaFunctionTests(FakeAws aws) : AwsRig(aws)
 
         var error = await Assert.ThrowsAsync<TrainException>(() => RunAsync(Hello, nameof(IEchoTrain)));
 
-        Assert.Equal("InvalidOperationException", error.Failure.Type);
+        Assert.Equal("InvalidOperationException", error.Failure.Exception);
         Assert.StartsWith("Trax__Database is not set", error.Failure.Message);
     }
 

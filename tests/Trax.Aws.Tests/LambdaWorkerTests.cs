@@ -70,7 +70,7 @@ public sealed class LambdaWorkerTests(FakeAws aws) : AwsRig(aws)
         await StartLambdaSchedulerAsync(more: scheduler => scheduler.DefaultMaxRetries(1));
         await EndedAsync(await QueueEchoAsync());
         await Eventually.True(
-            async () => !(await AllAsync<Worker>()).Exists(worker => worker.Pool == "runners"), "its lease to lapse");
+            async () => !(await AllAsync<Worker>()).Exists(worker => worker.WorkerPool == "runners"), "its lease to lapse");
 
         await EndedOnceAsync(await QueueEchoAsync());
     }

@@ -138,7 +138,7 @@ public sealed class SqsConsumerTests(FakeAws aws) : AwsRig(aws)
     }
 
     private Task<WebApplication> StartConsumerAsync(string queue, Action<SqsConsumerOptions>? configure = null, int slots = 16) =>
-        StartAsync(services => AddTrax(services, "consumer").AddTraxJobRunner(runner => runner.MaxConcurrency = slots)
+        StartAsync(services => AddTrax(services, "consumer").AddTraxJobRunner(runner => runner.Concurrency = slots)
             .AddTraxSqsConsumer(sqs =>
         {
             Aim(sqs, queue);

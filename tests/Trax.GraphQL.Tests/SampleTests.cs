@@ -39,7 +39,7 @@ public sealed class RabbitMqSampleTests
         using var watcher = await TestSocket.GreetedAsync(sample.Url, sample.Token);
         await watcher.SubscribeAsync();
         await sample.CompleteOrderAsync();
-        Assert.Equal(["STARTED IPlaceOrderTrain", "COMPLETED IPlaceOrderTrain"], await watcher.EventsAsync(2));
+        Assert.Equal(["IN_PROGRESS IPlaceOrderTrain", "COMPLETED IPlaceOrderTrain"], await watcher.EventsAsync(2));
 
         await broker.CrashAsync();
         await OrderUnheardAsync(sample, database);
@@ -47,15 +47,15 @@ public sealed class RabbitMqSampleTests
         await Eventually.True(() => sample.Api.Log.Contains("EventReceiver works again"), "the API to listen again");
 
         var run = await sample.CompleteOrderAsync();
-        List<string> kinds = [];
-        while (kinds.Count < 2)
+        List<string> states = [];
+        while (states.Count < 2)
         {
             // The worker may or may not have sent the events of the outage before the API was back to hear them.
             var happened = await watcher.EventAsync();
-            kinds.AddRange((string?)happened["externalId"] == run ? [(string)happened["kind"]!] : []);
+            states.AddRange((string?)happened["externalId"] == run ? [(string)happened["state"]!] : []);
         }
 
-        Assert.Equal(["STARTED", "COMPLETED"], kinds);
+        Assert.Equal(["IN_PROGRESS", "COMPLETED"], states);
     }
 
     private static async Task OrderUnheardAsync(OrdersSample sample, string database)

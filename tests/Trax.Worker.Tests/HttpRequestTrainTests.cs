@@ -155,7 +155,7 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
 
         var failure = await FailureOfAsync(Request with { TimeoutSeconds = 1 });
 
-        Assert.Equal(nameof(TimeoutException), failure.Type);
+        Assert.Equal(nameof(TimeoutException), failure.Exception);
         Assert.Contains("within 1 s", failure.Message, StringComparison.Ordinal);
     }
 

@@ -258,7 +258,7 @@ spec:
                   items:
                     type: object
                     properties:
-                      id:
+                      metadataId:
                         description: The attempt's id in the table trax.metadata.
                         type: integer
                         format: int64

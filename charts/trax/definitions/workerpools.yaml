@@ -27,7 +27,7 @@ spec:
         - {name: Ready, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].status'}
         - {name: Reason, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].reason'}
         - {name: Pods, type: integer, jsonPath: .status.replicas}
-        - {name: Available, type: integer, jsonPath: .status.readyReplicas}
+        - {name: Ready pods, type: integer, jsonPath: .status.readyReplicas}
         - {name: Backlog, type: integer, jsonPath: .status.backlog}
         - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
         - {name: Image, type: string, jsonPath: .spec.image, priority: 1}

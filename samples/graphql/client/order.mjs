@@ -4,7 +4,7 @@ import { createClient } from "graphql-ws";
 import WebSocket from "ws";
 
 const queue = "mutation ($order: OrderInput!) { queuePlaceOrder(input: $order) { externalId } }";
-const follow = "subscription ($run: String!) { trainEvents(externalId: $run) { kind failure { junction message } } }";
+const follow = "subscription ($run: String!) { trainEvents(externalId: $run) { state failure { junction message } } }";
 
 const client = createClient({
   url: process.argv[2],
@@ -33,8 +33,8 @@ try {
   const run = (await ask(queue, { order })).queuePlaceOrder.externalId;
   console.log(`QUEUED ${run}`);
   for await (const { trainEvents: event } of results(follow, { run })) {
-    console.log(event.failure ? `${event.kind} at ${event.failure.junction}: ${event.failure.message}` : event.kind);
-    if (event.kind !== "STARTED") break;
+    console.log(event.failure ? `${event.state} at ${event.failure.junction}: ${event.failure.message}` : event.state);
+    if (event.state !== "IN_PROGRESS") break;
   }
 } catch (error) {
   // A refused token arrives as the socket's close event.

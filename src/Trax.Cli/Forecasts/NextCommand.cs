@@ -138,11 +138,11 @@ internal sealed class NextCommand : Command
             ("NAME", row => row.Of.Name),
             ("TICK", row => row.Tick?.ScheduledTime),
             ("LOCAL TIME", row => row.Tick?.LocalTime),
-            (rows.Exists(row => row.Tick?.RunTime != row.Tick?.ScheduledTime) ? "WITH JITTER" : null, row => row.Tick?.RunTime),
+            (rows.Exists(row => row.Tick?.RunAt != row.Tick?.ScheduledTime) ? "WITH JITTER" : null, row => row.Tick?.RunAt),
             (forecasts.Exists(one => one.Note is not null) ? "NOTE" : null, row => row.Of.Note ?? ""));
     }
 
     private sealed record Forecast(string Namespace, string Name, IReadOnlyList<ComingTick> Ticks, string? Note = null);
 
-    private sealed record ComingTick(string ScheduledTime, string LocalTime, string RunTime);
+    private sealed record ComingTick(string ScheduledTime, string LocalTime, string RunAt);
 }

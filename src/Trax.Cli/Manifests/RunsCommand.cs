@@ -25,12 +25,12 @@ internal sealed class RunsCommand : Command
         var runs = (
             from item in selected.Items
             from run in item.As<TrainManifestResource>().Status.RecentRuns ?? []
-            orderby run.Id descending
+            orderby run.MetadataId descending
             select new
             {
                 item.Namespace,
                 Manifest = item.Name,
-                run.Id,
+                run.MetadataId,
                 run.State,
                 run.Attempt,
                 run.ScheduledTime,
@@ -47,7 +47,7 @@ internal sealed class RunsCommand : Command
                 runs,
                 (selected.Namespace is null ? "NAMESPACE" : null, run => run.Namespace),
                 ("MANIFEST", run => run.Manifest),
-                ("ID", run => run.Id),
+                ("ID", run => run.MetadataId),
                 ("STATE", run => run.State),
                 ("ATTEMPT", run => run.Attempt),
                 ("STARTED", run => run.StartTime is { } start ? Moments.Format(start) : null),

@@ -114,9 +114,9 @@ internal sealed class RunActions(
         await using var db = Store.Read();
         var routed = await db.Routes.Where(route => route.Scope == train.Scope).Select(route => route.Train).ToListAsync();
         return routed.Exists(train.IsNamed)
-            || train.Offers.Any(offer => offer.Pool == BackgroundJob.DefaultPool) || train.Offers.Count == 0
+            || train.Offers.Any(offer => offer.WorkerPool == BackgroundJob.DefaultPool) || train.Offers.Count == 0
             ? null
-            : train.Offers[0].Pool;
+            : train.Offers[0].WorkerPool;
     }
 
     private async Task AuthorizeAsync(string scope, string name)

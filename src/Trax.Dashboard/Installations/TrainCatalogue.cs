@@ -25,7 +25,7 @@ internal sealed record KnownTrain(string Scope, string Name)
 
     public string? Lifetime => Registration?.Lifetime.ToString();
 
-    public string Pools => string.Join(", ", Offers.Select(offer => offer.Pool));
+    public string Pools => string.Join(", ", Offers.Select(offer => offer.WorkerPool));
 
     public string Schema() => Registration is null ? Offers[0].InputSchema : InputSchema.For(Registration.InputType);
 
@@ -45,7 +45,7 @@ internal sealed class TrainCatalogue(Installation installation, TrainRegistry re
         if (installation.HasData)
         {
             await using var db = installation.Store.Read();
-            var offered = await db.OfferedTrains.In(scopes).OrderBy(offer => offer.Pool).ToListAsync(ct);
+            var offered = await db.OfferedTrains.In(scopes).OrderBy(offer => offer.WorkerPool).ToListAsync(ct);
             foreach (var offers in offered.GroupBy(offer => (offer.Scope, offer.Name)))
             {
                 var train = trains.GetValueOrDefault(offers.Key) ?? new KnownTrain(offers.Key.Scope, offers.Key.Name);

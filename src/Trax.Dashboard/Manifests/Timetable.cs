@@ -77,7 +77,7 @@ internal sealed class Timetable
 
     /// <summary>The times that the scheduler will queue it at, jitter included.</summary>
     public IEnumerable<(DateTime At, string InZone)> Coming(int count) =>
-        _schedule is not null && _manifest is { NextTickAt: { } tick, NextRunAt: { } run }
+        _schedule is not null && _manifest is { NextTickAt: { } tick, NextRunTime: { } run }
             ? Ticks.Upcoming(_schedule, _manifest.ExternalId, new Tick(tick, run))
                 .Take(count).Select(next => (next.RunAt.UtcDateTime, InZone(next.RunAt)))
             : [];

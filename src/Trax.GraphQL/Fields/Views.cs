@@ -7,34 +7,18 @@ namespace Trax.GraphQL.Fields;
 
 internal sealed record TraxQueuedRun(long WorkQueueId, string ExternalId);
 
-internal sealed record TraxFailure(string Type, string? Junction, string Message)
+internal sealed record TraxFailure(string Exception, string? Junction, string Message)
 {
-    public static TraxFailure? Of(string? type, string? junction, string? message) =>
-        type is null ? null : new(type, junction, message ?? "");
+    public static TraxFailure? Of(string? exception, string? junction, string? message) =>
+        exception is null ? null : new(exception, junction, message ?? "");
 }
 
-internal enum TraxEventKind
-{
-    Started,
-    Completed,
-
-    [Description("The attempt failed. The run may yet be retried.")]
-    Failed,
-    Cancelled,
-}
-
+[Description("An attempt has started or ended. After FAILED, its run may yet be retried.")]
 internal sealed record TraxEvent(
-    TraxEventKind Kind, string Train, string ExternalId, long MetadataId, int Attempt, DateTime Time, TraxFailure? Failure)
+    TrainState State, string Train, string ExternalId, long MetadataId, int Attempt, DateTime Time, TraxFailure? Failure)
 {
     public static TraxEvent Of(TrainEvent happened, TrainRegistration train) => new(
-        happened.State switch
-        {
-            TrainState.Completed => TraxEventKind.Completed,
-            TrainState.Failed => TraxEventKind.Failed,
-            TrainState.Cancelled => TraxEventKind.Cancelled,
-            _ => TraxEventKind.Started,
-        },
-        train.Name, happened.ExternalId, happened.MetadataId, happened.Attempt, happened.Time,
+        happened.State, train.Name, happened.ExternalId, happened.MetadataId, happened.Attempt, happened.Time,
         TraxFailure.Of(happened.FailureException, happened.FailureJunction, happened.FailureReason));
 }
 
@@ -54,11 +38,11 @@ internal sealed record TraxRun(
 
 internal sealed record TraxManifest(
     long Id, string ExternalId, string Train, JsonElement? Input, JsonElement? Schedule, IReadOnlyList<string>? After,
-    string? Group, bool IsEnabled, DateTime? NextRunAt, DateTime? LastSuccessAt, int ConsecutiveFailures)
+    string? Group, bool IsEnabled, DateTime? NextRunTime, DateTime? LastSuccessTime, int ConsecutiveFailures)
 {
     public static TraxManifest Of(Manifest manifest) => new(
         manifest.Id, manifest.ExternalId, manifest.Train, Stored.Json(manifest.Input), Stored.Json(manifest.Schedule),
-        manifest.After, manifest.Group, manifest.IsEnabled, manifest.NextRunAt, manifest.LastSuccessAt,
+        manifest.After, manifest.Group, manifest.IsEnabled, manifest.NextRunTime, manifest.LastSuccessTime,
         manifest.ConsecutiveFailures);
 }
 

@@ -28,7 +28,7 @@ internal sealed partial class ErrorTranslator(IHostEnvironment environment, ILog
         Code = "TRAIN_FAILED",
         Extensions = WithStackTrace(failed.Failure.StackTrace, new()
         {
-            ["type"] = failed.Failure.Type,
+            ["exception"] = failed.Failure.Exception,
             ["junction"] = failed.Failure.Junction,
             ["metadataId"] = failed.Failure.MetadataId,
         }),

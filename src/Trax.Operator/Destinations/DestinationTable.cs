@@ -15,7 +15,7 @@ internal sealed class DestinationTable(IStore store)
         await store.ReadyAsync(ct);
         await using var db = store.Read();
         return await db.PoolDestinations.AsNoTracking()
-            .ToDictionaryAsync(row => new ResourceKey(row.Scope, row.Pool), row => DestinationSpec.Read(row.Settings), ct);
+            .ToDictionaryAsync(row => new ResourceKey(row.Scope, row.WorkerPool), row => DestinationSpec.Read(row.Settings), ct);
     }
 
     public async Task<DestinationSpec?> FindAsync(ResourceKey pool, CancellationToken ct)
@@ -40,7 +40,7 @@ internal sealed class DestinationTable(IStore store)
 
         if (destination is not null)
         {
-            (row ?? db.Add(new PoolDestination { Scope = pool.Namespace, Pool = pool.Name }).Entity).Settings =
+            (row ?? db.Add(new PoolDestination { Scope = pool.Namespace, WorkerPool = pool.Name }).Entity).Settings =
                 destination.Write();
         }
         else if (row is not null)

@@ -25,8 +25,8 @@ internal static class ManifestStatuses
         {
             Schedule = Describe(row).Cut(LongestSchedule),
             WorkerPool = manifest.Definition is null ? resource.Status.WorkerPool : around.PoolName,
-            NextRunTime = isHeld || row.Schedule is null ? null : row.NextRunAt?.ToSeconds(),
-            LastSuccessTime = row.LastSuccessAt?.ToSeconds(),
+            NextRunTime = isHeld || row.Schedule is null ? null : row.NextRunTime?.ToSeconds(),
+            LastSuccessTime = row.LastSuccessTime?.ToSeconds(),
             ConsecutiveFailures = row.ConsecutiveFailures,
             RecentRuns = state!.RecentRuns is [] ? null : state.RecentRuns,
             LastRequest = request,

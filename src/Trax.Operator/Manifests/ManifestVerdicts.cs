@@ -67,7 +67,7 @@ internal static class ManifestVerdicts
         var (spec, ns) = (manifest.Spec, manifest.Namespace());
         if (around.Pool is null)
         {
-            return Verdict.Waiting(Reasons.PoolNotFound, spec.WorkerPool is null
+            return Verdict.Waiting(Reasons.WorkerPoolNotFound, spec.WorkerPool is null
                 ? $"No WorkerPool in {ns} lists {spec.Train}, and none is named \"{around.PoolName}\". "
                     + "Create one, or set spec.workerPool. Its runs wait until then."
                 : $"spec.workerPool: there is no WorkerPool \"{spec.WorkerPool}\" in {ns}. {CreateIt}");
@@ -141,7 +141,7 @@ internal static class ManifestVerdicts
             Verdict.Ready(Reasons.OnDemand, $"It runs when the annotation {Marks.RunRequested} gets a new value."),
         _ when IsPaused(state) => Verdict.Ready(Reasons.Paused, "No tick fires until its dead letter is resolved."),
         { Dormant: true } => Verdict.Ready(Reasons.OnDemand, "It runs when a parent activates it."),
-        { Schedule.After: null } when state?.Row.NextRunAt is null =>
+        { Schedule.After: null } when state?.Row.NextRunTime is null =>
             Verdict.Ready(Reasons.Finished, "The schedule has no tick left."),
         _ => Verdict.Ready(Reasons.Scheduled, "The schedule is in force."),
     };

@@ -77,7 +77,7 @@ internal sealed class RunStates(IStore store)
 
     private static RunSummary Summarize(Metadata run) => new()
     {
-        Id = run.Id,
+        MetadataId = run.Id,
         State = run.TrainState.ToString(),
         Attempt = run.Attempt,
         ScheduledTime = run.ScheduledTime?.ToSeconds(),

@@ -9,12 +9,12 @@ internal static class ManifestMetrics
     public static async Task WriteAsync(Exposition page, TraxDbContext db, Scopes scopes, CancellationToken ct)
     {
         var manifests = await db.Manifests.Where(row => row.DeletedAt == null)
-            .Select(row => new Standing(row.Scope, row.ExternalId, row.LastSuccessAt, row.NextRunAt, row.ConsecutiveFailures))
+            .Select(row => new Standing(row.Scope, row.ExternalId, row.LastSuccessTime, row.NextRunTime, row.ConsecutiveFailures))
             .ToListAsync(ct);
         manifests.RemoveAll(manifest => !scopes.Contains(manifest.Scope));
 
-        Write("trax_manifest_last_success_timestamp_seconds", "When a run last completed.", one => UnixTime(one.LastSuccessAt));
-        Write("trax_manifest_next_run_timestamp_seconds", "When the next tick is due.", one => UnixTime(one.NextRunAt));
+        Write("trax_manifest_last_success_timestamp_seconds", "When a run last completed.", one => UnixTime(one.LastSuccessTime));
+        Write("trax_manifest_next_run_timestamp_seconds", "When the next tick is due.", one => UnixTime(one.NextRunTime));
         Write("trax_manifest_consecutive_failures", "Attempts that have failed since the last success.", one => one.Failures);
         await WriteDeadLettersAsync(page, db, scopes, ct);
 
@@ -57,7 +57,8 @@ internal static class ManifestMetrics
         }
     }
 
-    private sealed record Standing(string Scope, string ExternalId, DateTime? LastSuccessAt, DateTime? NextRunAt, int Failures)
+    private sealed record Standing(
+        string Scope, string ExternalId, DateTime? LastSuccessTime, DateTime? NextRunTime, int Failures)
     {
         /// <summary>An app can give a manifest in code the bare name of a resource, and a series must not appear twice.</summary>
         public string Name { get; } = ResourceNames.NameOf(Scope, ExternalId);

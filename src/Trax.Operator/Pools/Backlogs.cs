@@ -47,13 +47,13 @@ internal sealed class Backlogs(IStore store, Wakeups wakeups, ILogger<Backlogs> 
         await using var db = store.Read();
 
         // One statement, so that an attempt that starts meanwhile is counted exactly once.
-        var waiting = db.BackgroundJobs.Select(job => new { job.Scope, job.Pool });
+        var waiting = db.BackgroundJobs.Select(job => new { job.Scope, job.WorkerPool });
         var running = db.Metadatas.Where(
             run => run.TrainState == TrainState.InProgress && run.WorkerPool != null && run.WorkQueueId != null)
-            .Select(run => new { run.Scope, Pool = run.WorkerPool! });
+            .Select(run => new { run.Scope, WorkerPool = run.WorkerPool! });
         var counts = await waiting.Concat(running)
-            .GroupBy(pool => pool, (pool, attempts) => new { pool.Scope, pool.Pool, Count = attempts.Count() })
-            .ToDictionaryAsync(pool => new ResourceKey(pool.Scope, pool.Pool), pool => pool.Count, ct);
+            .GroupBy(pool => pool, (pool, attempts) => new { pool.Scope, pool.WorkerPool, Count = attempts.Count() })
+            .ToDictionaryAsync(pool => new ResourceKey(pool.Scope, pool.WorkerPool), pool => pool.Count, ct);
 
         var changed = _counts.Update(counts);
         _read.TrySetResult();

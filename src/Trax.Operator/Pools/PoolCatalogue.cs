@@ -37,7 +37,7 @@ internal sealed class PoolCatalogue(IStore store, Wakeups wakeups, ILogger<PoolC
         await store.ReadyAsync(ct);
         await using var db = store.Read();
         var trains = await db.OfferedTrains.AsNoTracking().OrderBy(train => train.Name).ToListAsync(ct);
-        var pools = trains.GroupBy(train => new ResourceKey(train.Scope, train.Pool));
+        var pools = trains.GroupBy(train => new ResourceKey(train.Scope, train.WorkerPool));
         var changed = _offers.Update(pools.ToDictionary(pool => pool.Key, pool => new Offer([.. pool])));
         if (!_read.TrySetResult())
         {

@@ -41,8 +41,8 @@ internal sealed class PoolController(
     {
         await store.ReadyAsync(ct);
         await using var db = store.Read();
-        Enqueue(await db.Routes.Select(route => new ResourceKey(route.Scope, route.Pool)).ToListAsync(ct));
-        Enqueue(await db.PoolDestinations.Select(stored => new ResourceKey(stored.Scope, stored.Pool)).ToListAsync(ct));
+        Enqueue(await db.Routes.Select(route => new ResourceKey(route.Scope, route.WorkerPool)).ToListAsync(ct));
+        Enqueue(await db.PoolDestinations.Select(stored => new ResourceKey(stored.Scope, stored.WorkerPool)).ToListAsync(ct));
     }
 
     protected override async Task ReconcileAsync(IReadOnlyList<ResourceKey> keys, CancellationToken ct)

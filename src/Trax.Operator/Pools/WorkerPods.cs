@@ -100,7 +100,7 @@ internal static class WorkerPods
             new() { Name = "POD_NAME", ValueFrom = new() { FieldRef = new() { FieldPath = "metadata.name" } } },
             FromSecret("Trax__Database", secret.Name, secret.Key),
             Variable("Trax__Scope", pool.Namespace()),
-            Variable("Trax__Pool", pool.Name()),
+            Variable("Trax__WorkerPool", pool.Name()),
             Variable("Trax__Type", spec.Type),
             Variable("Trax__Concurrency", spec.Concurrency),
             Variable("Trax__DrainTimeout", spec.DrainTimeout),

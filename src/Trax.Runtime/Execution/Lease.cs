@@ -102,7 +102,7 @@ internal sealed partial class Lease(
         {
             Id = Guid.NewGuid(),
             Scope = placement.Scope,
-            Pool = Pool,
+            WorkerPool = Pool,
             Version = placement.Version + CodeVersion(trains),
             Instance = host.InstanceId,
             Concurrency = options.WorkerCount,
@@ -116,7 +116,7 @@ internal sealed partial class Lease(
     private OfferedTrain Offer(TrainRegistration train) => new()
     {
         Scope = placement.Scope,
-        Pool = Pool!,
+        WorkerPool = Pool!,
         Name = train.Name,
         Aliases = [.. registry.FullNameByAlias.Where(alias => alias.Value == train.Name).Select(alias => alias.Key)],
         InputSchema = InputSchema.For(train.InputType),

@@ -17,6 +17,6 @@ internal sealed record Placement(string Scope, string PoolName, string? Version)
 
     public static Placement From(IConfiguration? configuration) => new(
         configuration?["Trax:Scope"]?.Trim() ?? "",
-        configuration?["Trax:Pool"]?.Trim() is { Length: > 0 } pool ? pool : BackgroundJob.DefaultPool,
+        configuration?["Trax:WorkerPool"]?.Trim() is { Length: > 0 } pool ? pool : BackgroundJob.DefaultPool,
         configuration?["Trax:Version"]);
 }

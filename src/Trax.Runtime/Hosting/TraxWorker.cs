@@ -87,7 +87,7 @@ public sealed class TraxWorker
         }
 
         _withheld.ForEach(type => Services.RemoveAll(type));
-        ProgramTracing.Configure(_app, $"trax-{Configuration["Trax:Pool"] ?? "worker"}");
+        ProgramTracing.Configure(_app, $"trax-{Configuration["Trax:WorkerPool"] ?? "worker"}");
         await using var app = _app.Build();
         await role.RunAsync(app, pool);
         return 0;

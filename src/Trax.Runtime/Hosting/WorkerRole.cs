@@ -25,7 +25,7 @@ internal sealed record WorkerRole(
         });
 
     public static void AddRunner(IServiceCollection services, PoolSettings pool) =>
-        services.AddTraxJobRunner(runner => runner.MaxConcurrency = pool.Concurrency);
+        services.AddTraxJobRunner(runner => runner.Concurrency = pool.Concurrency);
 
     public static Task ServeAsync(WebApplication app)
     {

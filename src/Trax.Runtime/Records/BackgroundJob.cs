@@ -14,7 +14,7 @@ internal sealed class BackgroundJob
 
     public string Scope { get; set; } = "";
 
-    public string Pool { get; set; } = "";
+    public string WorkerPool { get; set; } = "";
 
     public string Train { get; set; } = "";
 
@@ -35,7 +35,7 @@ internal sealed class TrainRoute
 
     public string Train { get; set; } = "";
 
-    public string Pool { get; set; } = "";
+    public string WorkerPool { get; set; } = "";
 }
 
 /// <summary>When a pool that is sent its work last started some, which tells a busy destination from a dead one.</summary>
@@ -43,7 +43,7 @@ internal sealed class PoolActivity
 {
     public string Scope { get; set; } = "";
 
-    public string Pool { get; set; } = "";
+    public string WorkerPool { get; set; } = "";
 
     public DateTime? LastStartedAt { get; set; }
 }
@@ -55,7 +55,7 @@ internal sealed class PoolDestination
 {
     public string Scope { get; set; } = "";
 
-    public string Pool { get; set; } = "";
+    public string WorkerPool { get; set; } = "";
 
     /// <summary>JSON that only the operator reads. It holds no secret.</summary>
     public string Settings { get; set; } = "";

@@ -78,5 +78,5 @@ public sealed class DeadLetter
     internal int Priority { get; set; }
 
     /// <summary>The pool that the run was queued for, unless that was left to the routes.</summary>
-    internal string? Pool { get; set; }
+    internal string? WorkerPool { get; set; }
 }

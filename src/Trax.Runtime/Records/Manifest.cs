@@ -89,10 +89,10 @@ public sealed class Manifest
     public bool IsEnabled { get; internal set; }
 
     /// <summary>When it is next due, jitter included.</summary>
-    public DateTime? NextRunAt { get; internal set; }
+    public DateTime? NextRunTime { get; internal set; }
 
     /// <summary>When a run last completed.</summary>
-    public DateTime? LastSuccessAt { get; internal set; }
+    public DateTime? LastSuccessTime { get; internal set; }
 
     /// <summary>The attempts that have failed since then.</summary>
     public int ConsecutiveFailures { get; internal set; }
@@ -101,20 +101,20 @@ public sealed class Manifest
     public DateTime CreatedAt { get; internal set; }
 
     /// <summary>When it was last edited, was due, or had a run queued or ended.</summary>
-    public DateTime UpdatedAt { get; internal set; }
+    internal DateTime UpdatedAt { get; set; }
 
     /// <summary>When it was deleted. The row stays for its history, and so that a new one repeats no tick.</summary>
     public DateTime? DeletedAt { get; internal set; }
 
     internal Source Source { get; set; }
 
-    /// <summary>The tick that <see cref="NextRunAt"/> stands for.</summary>
+    /// <summary>The tick that <see cref="NextRunTime"/> stands for.</summary>
     internal DateTime? NextTickAt { get; set; }
 
     /// <summary>The last tick that was handled, whether it was queued or skipped.</summary>
     internal DateTime? LastTickAt { get; set; }
 
-    /// <summary>Grows whenever <see cref="NextRunAt"/> is set, so that a decision made on an older row is refused.</summary>
+    /// <summary>Grows whenever <see cref="NextRunTime"/> is set, so that a decision made on an older row is refused.</summary>
     internal long Revision { get; set; }
 
     /// <summary>The last run request that was acted on.</summary>

@@ -72,7 +72,7 @@ public sealed class Metadata
     public string? Input { get; internal set; }
 
     /// <summary>The output, as JSON. Kept under <c>SaveTrainParameters</c>.</summary>
-    public string? Output { get; set; }
+    public string? Output { get; internal set; }
 
     /// <summary>The exception's type, or a cause such as <c>Timeout</c> or <c>WorkerLost</c>.</summary>
     public string? FailureException { get; internal set; }
@@ -93,7 +93,7 @@ public sealed class Metadata
     public DateTime? JunctionStartedAt { get; internal set; }
 
     /// <summary>Whether someone has asked to cancel the attempt.</summary>
-    public bool CancelRequested { get; internal set; }
+    internal bool CancelRequested { get; set; }
 
     /// <summary>The name of the machine that ran the attempt.</summary>
     public string? HostName { get; internal set; }

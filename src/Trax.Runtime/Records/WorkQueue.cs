@@ -84,14 +84,14 @@ public sealed class WorkQueue
     public int Attempts { get; internal set; }
 
     /// <summary>How many attempts could not be delivered.</summary>
-    public int DispatchAttempts { get; internal set; }
+    internal int DispatchAttempts { get; set; }
 
     /// <summary>The key under which duplicates of this run are dropped.</summary>
     public string? DeduplicationKey { get; internal set; }
 
     internal Origin Origin { get; set; }
 
-    internal string? Pool { get; set; }
+    internal string? WorkerPool { get; set; }
 
     /// <summary>Whether it waits for the other runs of its manifest.</summary>
     internal bool TakesTurns { get; set; }

@@ -8,7 +8,7 @@ internal sealed class Worker
     public string Scope { get; set; } = "";
 
     /// <summary>Null for a process that only runs trains directly.</summary>
-    public string? Pool { get; set; }
+    public string? WorkerPool { get; set; }
 
     /// <summary>Differs between the old and the new processes of a rollout.</summary>
     public string Version { get; set; } = "";
@@ -36,7 +36,7 @@ internal sealed class OfferedTrain
 {
     public string Scope { get; set; } = "";
 
-    public string Pool { get; set; } = "";
+    public string WorkerPool { get; set; } = "";
 
     /// <summary>The full name.</summary>
     public string Name { get; set; } = "";

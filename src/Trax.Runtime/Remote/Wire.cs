@@ -66,7 +66,7 @@ internal static class Wire
         {
             MetadataId = failure.MetadataId,
             IsError = true,
-            ExceptionType = failure.Type,
+            ExceptionType = failure.Exception,
             ErrorMessage = failure.Message,
             FailureJunction = failure.Junction,
             StackTrace = failure.StackTrace,

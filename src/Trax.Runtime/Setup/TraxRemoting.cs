@@ -52,7 +52,7 @@ public static class TraxRemoting
         TraxMarker.Require(services, nameof(AddTraxJobRunner)).RequireDataProvider(nameof(AddTraxJobRunner));
         services.Configure<JobRunnerOptions>(options => configure?.Invoke(options));
         services.AddOptions<LocalWorkerOptions>().Configure<IServiceProvider>((options, provider) =>
-            options.RunnerPool = provider.GetService<IConfiguration>()?["Trax:Pool"]?.Trim() is { Length: > 0 } pool
+            options.RunnerPool = provider.GetService<IConfiguration>()?["Trax:WorkerPool"]?.Trim() is { Length: > 0 } pool
                 ? pool
                 : UnnamedRunners);
         services.AddDrain();

@@ -67,7 +67,7 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
 }
 
 /// <summary>A definition with the first tick that it would have if it took effect now.</summary>
-internal sealed record Declaration(ManifestDefinition Definition, bool IsEnabled, DateTime? NextTickAt, DateTime? NextRunAt);
+internal sealed record Declaration(ManifestDefinition Definition, bool IsEnabled, DateTime? NextTickAt, DateTime? NextRunTime);
 
 /// <summary>Deletes the manifests that code declared under a prefix and that are not being declared again.</summary>
 internal sealed record Pruning(string Scope, string Prefix);
@@ -110,7 +110,7 @@ internal sealed record DueManifest(long Id, long Revision, string Scope, string 
     public bool ParentsAreDone { get; init; }
 }
 
-internal sealed record Advance(long ManifestId, long Revision, DateTime? LastTickAt, DateTime? NextTickAt, DateTime? NextRunAt)
+internal sealed record Advance(long ManifestId, long Revision, DateTime? LastTickAt, DateTime? NextTickAt, DateTime? NextRunTime)
 {
     /// <summary>The scheduled times of the runs to queue, oldest first.</summary>
     public IReadOnlyList<DateTime> Ticks { get; init; } = [];

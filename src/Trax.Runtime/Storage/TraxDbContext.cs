@@ -64,9 +64,9 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         modelBuilder.HasDefaultSchema(Schema);
         modelBuilder.Entity<BackgroundJob>().HasKey(job => job.MetadataId);
         modelBuilder.Entity<TrainRoute>().HasKey(route => new { route.Scope, route.Train });
-        modelBuilder.Entity<PoolActivity>().HasKey(activity => new { activity.Scope, activity.Pool });
-        modelBuilder.Entity<PoolDestination>().HasKey(destination => new { destination.Scope, destination.Pool });
-        modelBuilder.Entity<OfferedTrain>().HasKey(train => new { train.Scope, train.Pool, train.Name });
+        modelBuilder.Entity<PoolActivity>().HasKey(activity => new { activity.Scope, activity.WorkerPool });
+        modelBuilder.Entity<PoolDestination>().HasKey(destination => new { destination.Scope, destination.WorkerPool });
+        modelBuilder.Entity<OfferedTrain>().HasKey(train => new { train.Scope, train.WorkerPool, train.Name });
         modelBuilder.Entity<OfferedTrain>().Property(train => train.InputSchema).HasColumnType("json");
         modelBuilder.Entity<OutcomeTotal>().HasKey(total => new { total.Span, total.Start, total.Scope, total.Train });
         modelBuilder.Entity<DurationTotal>().HasKey(total => new { total.Scope, total.Train, total.Measure, total.UpTo });
@@ -89,11 +89,10 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         }
     }
 
-    /// <summary>"Group" is a reserved word in SQL, and every table says "pool".</summary>
     private static string ColumnOf(string property) => property switch
     {
-        nameof(Manifest.Group) => "group_name",
-        nameof(Manifest.WorkerPool) => "pool",
+        nameof(Manifest.Group) => "group_name", // "group" is a reserved word.
+        nameof(Manifest.NextRunTime) => "next_run_at",
         _ => StoredNames.SnakeCase(property),
     };
 

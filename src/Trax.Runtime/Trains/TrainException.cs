@@ -17,12 +17,12 @@ public sealed class TrainException : Exception
 /// <summary>A train's failure, in a form that survives the way from another machine.</summary>
 /// <param name="TrainName">The train's full name.</param>
 /// <param name="MetadataId">The attempt, or 0 if none was recorded.</param>
-/// <param name="Type">The exception's type, or a cause such as <c>Timeout</c>.</param>
+/// <param name="Exception">The exception's type, or a cause such as <c>Timeout</c>.</param>
 /// <param name="Junction">The junction that was running.</param>
 /// <param name="Message">The exception's message.</param>
 /// <param name="StackTrace">The exception's stack trace.</param>
 public sealed record TrainExceptionData(
-    string TrainName, long MetadataId, string Type, string? Junction, string Message, string? StackTrace)
+    string TrainName, long MetadataId, string Exception, string? Junction, string Message, string? StackTrace)
 {
     internal static TrainExceptionData Of(TrainContext train, Exception error) =>
         new(train.Metadata.Name, train.Metadata.Id, error.GetType().Name, train.Junction, error.Message, error.StackTrace);

@@ -49,7 +49,7 @@ public sealed class NextTests
 
         async Task<DateTimeOffset> FirstAsync(string ns) =>
             (DateTimeOffset)JsonNode.Parse(
-                (await PipeAsync(yaml, [.. Next, "-n", ns, "-ojson"])).Output)!["items"]![0]!["ticks"]![0]!["runTime"]!;
+                (await PipeAsync(yaml, [.. Next, "-n", ns, "-ojson"])).Output)!["items"]![0]!["ticks"]![0]!["runAt"]!;
     }
 
     [Fact]

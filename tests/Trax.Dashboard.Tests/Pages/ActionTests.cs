@@ -141,7 +141,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
             await Expect(tab.Page.Locator("#injected, img[src=x]")).ToHaveCountAsync(0);
         }
 
-        await tab.ClickAsync("Re-queue");
+        await tab.ClickAsync("Retry");
 
         // WaitForURLAsync can miss a navigation that happens just as it is called.
         await Expect(tab.Page).ToHaveURLAsync(new Regex(@"/data/work-queue/\d+$"));

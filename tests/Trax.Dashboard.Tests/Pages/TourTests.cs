@@ -133,6 +133,9 @@ public sealed class TourTests(Chromium chromium, Shop shop) : IClassFixture<Shop
         await tab.SeeAsync("Use a duration such as 24h");
         await tab.OpenAsync("data/logs?level=warning&text=MERCHANT&train=IChargeCardTrain&since=1h&until=2099-01-01");
         await Expect(tab.Page.Locator(".log li")).ToHaveCountAsync(2);
+        await tab.OpenAsync("data/logs?level=warning&metadataId=0");
+        await tab.SeeAsync("Only the lines of attempt 0");
+        await Expect(tab.Page.Locator(".log li")).ToHaveCountAsync(0);
         await tab.OpenAsync("data/manifests?state=paused");
         await Expect(tab.Page.Locator("tbody td:first-child a")).ToHaveTextAsync(["renew-subscriptions"]);
     }

@@ -79,7 +79,7 @@ public sealed class LimitTests
         await socket.SendAsync(new { type = "complete", id = "1" });
         await socket.SubscribeAsync(id: "2");
         await api.RunAsync<IEchoTrain>("hello");
-        Assert.Equal(["STARTED IEchoTrain", "COMPLETED IEchoTrain"], await socket.EventsAsync(2));
+        Assert.Equal(["IN_PROGRESS IEchoTrain", "COMPLETED IEchoTrain"], await socket.EventsAsync(2));
 
         await socket.SubscribeAsync(id: "3");
 
@@ -111,7 +111,7 @@ public sealed class LimitTests
     [InlineData("""{"query": 1}""")]
     [InlineData("""{"query": "{ usableTrains"}""")]
     [InlineData("""{"query": "{ ...F } fragment F on Query { ...F }"}""")]
-    [InlineData("""{"query": "subscription { trainEvents { kind } }"}""")]
+    [InlineData("""{"query": "subscription { trainEvents { state } }"}""")]
     [InlineData("""[{"query": "{ usableTrains }"}, {"query": "{ usableTrains }"}]""")]
     public async Task A_request_that_is_no_single_operation_gets_an_error(string body)
     {

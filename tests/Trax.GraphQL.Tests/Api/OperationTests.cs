@@ -105,7 +105,7 @@ public sealed class OperationTests
         using var socket = await api.ConnectAsync();
         await socket.SubscribeAsync();
         await api.DataAsync("""mutation { triggerManifest(externalId: "waiting") { workQueueId } }""", "operator");
-        Assert.Equal(["STARTED IEchoTrain"], await socket.EventsAsync(1));
+        Assert.Equal(["IN_PROGRESS IEchoTrain"], await socket.EventsAsync(1));
 
         Assert.Equal(answer, (await api.DataAsync($"mutation {{ {mutation} }}", "operator")).ToJsonString());
 

@@ -4,7 +4,7 @@ namespace Trax.GraphQL.Tests.Api;
 
 public sealed class SubscriptionTests
 {
-    private static readonly string[] EchoRuns = ["STARTED IEchoTrain", "COMPLETED IEchoTrain"];
+    private static readonly string[] EchoRuns = ["IN_PROGRESS IEchoTrain", "COMPLETED IEchoTrain"];
 
     [Fact]
     public async Task A_failure_arrives_with_its_type_and_junction()
@@ -15,9 +15,9 @@ public sealed class SubscriptionTests
 
         await Assert.ThrowsAsync<TrainException>(() => api.RunAsync<IEchoTrain>("fail"));
 
-        Assert.Equal(["STARTED IEchoTrain"], await socket.EventsAsync(1));
+        Assert.Equal(["IN_PROGRESS IEchoTrain"], await socket.EventsAsync(1));
         Assert.Equal(
-            """{"type":"FormatException","junction":"Handle","message":"Told to fail."}""",
+            """{"exception":"FormatException","junction":"Handle","message":"Told to fail."}""",
             (await socket.EventAsync())["failure"]!.ToJsonString());
     }
 
@@ -46,7 +46,7 @@ public sealed class SubscriptionTests
         await api.RunAsync<IEchoTrain>("other");
         api.Yard.Gate.SetResult();
 
-        Assert.Equal(["STARTED NarrowTrain", "COMPLETED NarrowTrain"], await socket.EventsAsync(2));
+        Assert.Equal(["IN_PROGRESS NarrowTrain", "COMPLETED NarrowTrain"], await socket.EventsAsync(2));
     }
 
     [Theory]
@@ -93,7 +93,7 @@ public sealed class SubscriptionTests
         using var socket = await api.ConnectAsync("visitor");
         await socket.SubscribeAsync();
         await api.RunAsync<FickleTrain>("allowed");
-        Assert.Equal(["STARTED FickleTrain", "COMPLETED FickleTrain"], await socket.EventsAsync(2));
+        Assert.Equal(["IN_PROGRESS FickleTrain", "COMPLETED FickleTrain"], await socket.EventsAsync(2));
 
         api.Yard.Gate.SetResult();
         await api.RunAsync<FickleTrain>("no longer");
@@ -124,7 +124,7 @@ public sealed class SubscriptionTests
 
         await api.RunAsync<SecretTrain>("secret");
 
-        Assert.Equal(["STARTED SecretTrain"], await socket.EventsAsync(1));
+        Assert.Equal(["IN_PROGRESS SecretTrain"], await socket.EventsAsync(1));
     }
 
     [Theory]

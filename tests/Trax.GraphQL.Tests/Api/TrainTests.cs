@@ -52,9 +52,10 @@ public sealed class TrainTests
         var error = await api.ErrorAsync(Fail);
 
         Assert.EndsWith("failed at Handle: Told to fail.", error.Message);
-        Assert.Equal(["code", "junction", "metadataId", "type"], error.Extensions.Select(pair => pair.Key).Order());
+        Assert.Equal(["code", "exception", "junction", "metadataId"], error.Extensions.Select(pair => pair.Key).Order());
         Assert.Equal(
-            "TRAIN_FAILED FormatException Handle", $"{error.Code} {error.Extensions["type"]} {error.Extensions["junction"]}");
+            "TRAIN_FAILED FormatException Handle",
+            $"{error.Code} {error.Extensions["exception"]} {error.Extensions["junction"]}");
     }
 
     [Fact]
@@ -105,8 +106,8 @@ public sealed class TrainTests
         var error = await api.ErrorAsync(Fail);
 
         Assert.Equal("far", (string?)run["output"]!["text"]);
-        Assert.Equal("FormatException Handle", $"{error.Extensions["type"]} {error.Extensions["junction"]}");
-        Assert.Equal(["STARTED IEchoTrain", "COMPLETED IEchoTrain"], await socket.EventsAsync(2));
+        Assert.Equal("FormatException Handle", $"{error.Extensions["exception"]} {error.Extensions["junction"]}");
+        Assert.Equal(["IN_PROGRESS IEchoTrain", "COMPLETED IEchoTrain"], await socket.EventsAsync(2));
         Assert.Empty(api.Yard.Entered);
     }
 

@@ -49,7 +49,7 @@ public sealed class WaitingRunTests
             var happened = await socket.EventAsync();
             Assert.Equal(
                 $"CANCELLED {typeof(IEchoTrain).FullName} {externalId}",
-                $"{happened["kind"]} {happened["train"]} {happened["externalId"]}");
+                $"{happened["state"]} {happened["train"]} {happened["externalId"]}");
         }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class OrdersSample(string database, string? rabbitMq) : IAsyncDi
     {
         var client = await OrderAsync(Token);
         Assert.True(client.ExitCode == 0, $"{client.Error}\n{Api.Log}\n{Worker.Log}");
-        Assert.Matches("^QUEUED [-0-9a-f]{36}\nSTARTED\nCOMPLETED\n$", client.Output);
+        Assert.Matches("^QUEUED [-0-9a-f]{36}\nIN_PROGRESS\nCOMPLETED\n$", client.Output);
         return client.Output.Split(' ', '\n')[1];
     }
 

@@ -43,7 +43,8 @@ internal sealed class TestSocket : IDisposable
     public async Task SubscribeAsync(string arguments = "", string id = "1")
     {
         var query =
-            $"subscription {{ trainEvents{arguments} {{ kind train externalId attempt failure {{ type junction message }} }} }}";
+            $"subscription {{ trainEvents{arguments} "
+            + "{ state train externalId attempt failure { exception junction message } } }";
         await SendAsync(new { type = "subscribe", id, payload = new { query } });
         await SendAsync(new { type = "ping" });
         while (await ReceiveAsync() is { } message && (string?)message["type"] != "pong")
@@ -59,14 +60,14 @@ internal sealed class TestSocket : IDisposable
         return message["payload"]!["data"]!["trainEvents"]!;
     }
 
-    /// <summary>The next events, each as its kind and its train's short name.</summary>
+    /// <summary>The next events, each as its state and its train's short name.</summary>
     public async Task<List<string>> EventsAsync(int count)
     {
         List<string> events = [];
         while (events.Count < count)
         {
             var happened = await EventAsync();
-            events.Add($"{happened["kind"]} {((string)happened["train"]!).Split('.')[^1]}");
+            events.Add($"{happened["state"]} {((string)happened["train"]!).Split('.')[^1]}");
         }
 
         return events;

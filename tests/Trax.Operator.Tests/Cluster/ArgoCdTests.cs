@@ -32,7 +32,7 @@ public sealed class ArgoCdTests(SharedCluster cluster)
         var letter = (await shop.OpenDeadLetterAsync("argo-failing")).Name();
         await ExpectAsync("trainmanifests/argo-good", "Healthy Scheduled: ");
         await ExpectAsync("trainmanifests/argo-resting", "Suspended Suspended: ");
-        await ExpectAsync("trainmanifests/argo-early", "Progressing PoolNotFound: ");
+        await ExpectAsync("trainmanifests/argo-early", "Progressing WorkerPoolNotFound: ");
         await ExpectAsync("trainmanifests/argo-typo", "Degraded InvalidSchedule: spec.schedule.cron: \"nightly\"");
         await ExpectAsync("trainmanifests/argo-failing", $"Degraded DeadLettered: The DeadLetter {letter} is open");
         await ExpectAsync($"deadletters/{letter}", "Degraded AwaitingIntervention: ");

@@ -73,7 +73,7 @@ public sealed class MistakeTests(SharedCluster cluster)
         Assert.Contains("depth", (await shop.PoolAsync("deep", Reasons.InvalidSpec)).Status.Ready().Message);
         Assert.Contains("64 levels", (await shop.ManifestAsync("deep-1000", Reasons.InvalidInput)).Status.Ready().Message);
         Assert.Contains("64 levels", (await shop.ManifestAsync("deep-65", Reasons.InvalidInput)).Status.Ready().Message);
-        await shop.ManifestAsync("deep-64", Reasons.PoolNotFound);
+        await shop.ManifestAsync("deep-64", Reasons.WorkerPoolNotFound);
         await (await cluster.GetAsync()).Tool("kubectl", "trax", "runs", "-n", shop.Name).RunAsync();
 
         static string Nested(int depth) => $"{string.Concat(Enumerable.Repeat("{a: ", depth))}1{new string('}', depth)}";

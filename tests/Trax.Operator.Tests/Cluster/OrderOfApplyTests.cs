@@ -10,7 +10,7 @@ public sealed class OrderOfApplyTests(SharedCluster cluster)
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
 
         await shop.ApplyAsync(Echo("early", "schedule: {every: 1d}, workerPool: reports, group: nightly"));
-        var status = (await shop.ManifestAsync("early", Reasons.PoolNotFound)).Status;
+        var status = (await shop.ManifestAsync("early", Reasons.WorkerPoolNotFound)).Status;
         Assert.Equal([Condition.Reconciling], status.Truths());
         Assert.Contains("WorkerPool \"reports\"", status.Ready().Message);
 

@@ -54,7 +54,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
         await Expect(tab.Field("Max active jobs")).ToBeDisabledAsync();
 
         await ResolveAsync();
-        await tab.ClickAsync("Re-queue");
+        await tab.ClickAsync("Retry");
         await shop.AwaitAsync<DeadLetterResource>(letter.Metadata.Name, found => $"{found.Status.Phase}" == "Retried");
         var second = await shop.OpenDeadLetterAsync("jam");
         await ResolveAsync();
@@ -83,7 +83,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
                 shop.Name)));
 
         await OpenAsync("workers");
-        await tab.SeeAsync((await shop.Namespace.ReadyPodAsync("trax.dev/pool=special")).Name);
+        await tab.SeeAsync((await shop.Namespace.ReadyPodAsync("trax.dev/worker-pool=special")).Name);
         await OpenAsync("settings/server");
         await Expect(tab.Field("Retention period")).ToBeDisabledAsync();
         foreach (var page in (string[])["data/logs", "data/work-queue",

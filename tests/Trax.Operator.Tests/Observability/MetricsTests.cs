@@ -27,10 +27,10 @@ public sealed class MetricsTests
             ["""trax_attempt_duration_seconds_bucket{namespace="shop",train="ISleepTrain",le="300"}"""] = 1,
             ["""trax_attempt_duration_seconds_bucket{namespace="shop",train="IFailTrain",le="+Inf"}"""] = 2,
             ["""trax_run_lateness_seconds_count{namespace="shop",train="IFailTrain"}"""] = 1,
-            ["""trax_pool_backlog{namespace="shop",pool="default",state="running"}"""] = 1,
-            ["""trax_pool_backlog{namespace="shop",pool="default",state="waiting"}"""] = 0,
-            ["""trax_pool_backlog{namespace="shop",pool="absent",state="waiting"}"""] = 1,
-            ["""trax_pool_workers{namespace="shop",pool="default"}"""] = 1,
+            ["""trax_worker_pool_backlog{namespace="shop",worker_pool="default",state="running"}"""] = 1,
+            ["""trax_worker_pool_backlog{namespace="shop",worker_pool="default",state="waiting"}"""] = 0,
+            ["""trax_worker_pool_backlog{namespace="shop",worker_pool="absent",state="waiting"}"""] = 1,
+            ["""trax_worker_pool_workers{namespace="shop",worker_pool="default"}"""] = 1,
             ["""trax_undispatched_runs{namespace="shop",state="queued"}"""] = 1,
             ["""trax_open_dead_letters{namespace="shop",manifest="broken",train="IFailTrain"}"""] = 1,
             ["""trax_manifest_consecutive_failures{namespace="shop",manifest="broken"}"""] = 2,
@@ -50,7 +50,8 @@ public sealed class MetricsTests
         Assert.InRange(
             samples["""trax_manifest_next_run_timestamp_seconds{namespace="shop",manifest="nap"}"""] - 86_400, began, now);
         Assert.InRange(samples["""trax_attempt_duration_seconds_sum{namespace="shop",train="ISleepTrain"}"""], 0.9, now - began);
-        Assert.InRange(samples["""trax_pool_oldest_wait_seconds{namespace="shop",pool="absent"}"""], 0.9, now - began);
+        Assert.InRange(
+            samples["""trax_worker_pool_oldest_wait_seconds{namespace="shop",worker_pool="absent"}"""], 0.9, now - began);
         await Tools.RunAsync("promtool", ["check", "metrics"], text);
 
         // The rules and the manual are about metrics that exist, and the manual has them all.

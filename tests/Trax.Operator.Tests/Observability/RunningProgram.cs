@@ -49,7 +49,7 @@ internal sealed class RunningProgram : IAsyncDisposable
 
     /// <summary>A worker with the sample trains, in a pool of the namespace <c>shop</c>.</summary>
     public static RunningProgram Worker(string database, params (string, string)[] variables) =>
-        new("Trax.Samples", database, [("Trax__Scope", "shop"), ("Trax__Pool", "default"), .. variables]);
+        new("Trax.Samples", database, [("Trax__Scope", "shop"), ("Trax__WorkerPool", "default"), .. variables]);
 
     public Task<string> GetAsync(string path) => Http.GetStringAsync(_url + path);
 

@@ -51,8 +51,8 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - {series: 'trax_pool_oldest_wait_seconds{job="trax-operator",namespace="shop",pool="busy"}', values: 120x30}
-      - {series: 'trax_pool_oldest_wait_seconds{job="trax-operator",namespace="shop",pool="gone"}', values: 0+60x30}
+      - {series: 'trax_worker_pool_oldest_wait_seconds{job="trax-operator",namespace="shop",worker_pool="busy"}', values: 120x30}
+      - {series: 'trax_worker_pool_oldest_wait_seconds{job="trax-operator",namespace="shop",worker_pool="gone"}', values: 0+60x30}
     promql_expr_test:
       - {expr: *firing, eval_time: 15m}
       - {expr: *firing, eval_time: 25m, exp_samples: [{labels: '{alertname="TraxBacklogStuck"}', value: 1}]}

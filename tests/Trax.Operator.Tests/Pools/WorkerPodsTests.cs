@@ -26,7 +26,7 @@ public sealed class WorkerPodsTests
     public void The_template_adds_to_the_worker_and_keeps_the_rest()
     {
         var template = Template("""
-            {image: mine, template: {metadata: {labels: {team: data, trax.dev/pool: other}}, spec: {
+            {image: mine, template: {metadata: {labels: {team: data, trax.dev/worker-pool: other}}, spec: {
               nodeSelector: {disk: ssd}, securityContext: {runAsUser: null},
               containers: [
                 {name: proxy, image: proxy},
@@ -41,8 +41,8 @@ public sealed class WorkerPodsTests
         Assert.Equal((null, true), (template.Spec.SecurityContext.RunAsUser, template.Spec.SecurityContext.RunAsNonRoot));
         Assert.Equal("2", worker.Resources.Limits["cpu"].ToString());
         Assert.Null(worker.LivenessProbe.HttpGet);
-        Assert.Equal(["REGION=eu", "Trax__Database=elsewhere", "Trax__Pool=reports"], worker.Env
-            .Where(variable => variable.Name is "REGION" or "Trax__Database" or "Trax__Pool" && variable.ValueFrom is null)
+        Assert.Equal(["REGION=eu", "Trax__Database=elsewhere", "Trax__WorkerPool=reports"], worker.Env
+            .Where(variable => variable.Name is "REGION" or "Trax__Database" or "Trax__WorkerPool" && variable.ValueFrom is null)
             .Select(variable => $"{variable.Name}={variable.Value}")
             .Order());
     }

@@ -20,7 +20,7 @@ internal static class RemotePools
         new(Repository.ProgramOf("Trax.Samples"), "--urls=http://127.0.0.1:0")
         {
             Environment = variables.Append(("Trax__Database", shop.DatabaseUrl)).Append(("Trax__Scope", shop.Name))
-                .Append(("Trax__Pool", "default"))
+                .Append(("Trax__WorkerPool", "default"))
                 .ToDictionary(),
         };
 

@@ -94,7 +94,7 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
     public async Task<List<Attempt>> AttemptsAsync(string manifest, Func<List<Attempt>, bool>? until = null)
     {
         const string Sql = """
-            select train_state::text, scheduled_time, start_time, end_time, output::text, failure_exception, run.pool
+            select train_state::text, scheduled_time, start_time, end_time, output::text, failure_exception, run.worker_pool
             from trax.metadata run join trax.manifest on manifest.id = run.manifest_id
             where manifest.external_id = $1 order by run.id
             """;

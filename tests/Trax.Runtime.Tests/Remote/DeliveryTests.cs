@@ -150,7 +150,7 @@ public sealed class DeliveryTests : HttpRig
         var store = runner.Services.GetRequiredService<IStore>();
         var run = (await store.Queue.EnqueueAsync(new NewRuns("", typeof(IFirstTrain).FullName!, [Json("hello")]), default))[0];
         await store.Queue.DispatchAsync(new DispatchRules(Scopes.App, 10, null, RunPolicy.Default), default);
-        var pool = new PoolKey("", Assert.Single(await AllAsync<BackgroundJob>()).Pool);
+        var pool = new PoolKey("", Assert.Single(await AllAsync<BackgroundJob>()).WorkerPool);
         Assert.Single(await store.Outbox.TakeAsync(pool, 10, TimeSpan.FromMilliseconds(500), default));
         await StartSchedulerAsync(runner);
 
@@ -240,7 +240,7 @@ public sealed class DeliveryTests : HttpRig
         var other = new Worker
         {
             Id = Guid.NewGuid(),
-            Pool = "runners",
+            WorkerPool = "runners",
             Version = "other",
             Trains = [train],
             Lease = TimeSpan.FromHours(1)

@@ -44,7 +44,7 @@ public sealed class RemoteRunTests : HttpRig
 
         var error = await Assert.ThrowsAsync<TrainException>(() => RunAsync(Json("hello")));
 
-        Assert.Equal(type, error.Failure.Type);
+        Assert.Equal(type, error.Failure.Exception);
         Assert.Contains(message, error.Message);
     }
 
@@ -101,7 +101,7 @@ public sealed class RemoteRunTests : HttpRig
 
         var error = await Assert.ThrowsAsync<TrainException>(() => RunAsync(Json("hello")));
 
-        Assert.Equal("Timeout", error.Failure.Type);
+        Assert.Equal("Timeout", error.Failure.Exception);
         Assert.Contains("did not answer within 300ms", error.Message);
         Assert.InRange(calls, 0, 1);
     }

@@ -84,7 +84,7 @@ public sealed class RoutingTests : HttpRig
             async () =>
                 (await AllAsync<OfferedTrain>()).Find(train => train.Name == typeof(IFirstTrain).FullName), "the catalogue");
 
-        Assert.Equal("runners", offered.Pool);
+        Assert.Equal("runners", offered.WorkerPool);
         Assert.Contains("\"text\"", offered.InputSchema);
     }
 

@@ -21,7 +21,7 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
         var manifests = (await app.All<Manifest>()).ToDictionary(manifest => manifest.ExternalId);
         Assert.Equal((6, 9), (manifests["often"].MaxRetries, manifests["later"].MaxRetries));
         Assert.Equal(
-            (manifests["often"].Id, attempt.ScheduledTime?.AddMinutes(10)), (attempt.ManifestId, manifests["often"].NextRunAt));
+            (manifests["often"].Id, attempt.ScheduledTime?.AddMinutes(10)), (attempt.ManifestId, manifests["often"].NextRunTime));
         Assert.Equal(["often"], Jobs.Started);
     }
 
@@ -36,7 +36,7 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
 
         Assert.Equal((first.Id, 3), (second.Id, second.MaxRetries));
         Assert.Contains("new", second.Input);
-        Assert.Equal((DayOfWeek.Sunday, TimeSpan.FromHours(2)), (second.NextRunAt?.DayOfWeek, second.NextRunAt?.TimeOfDay));
+        Assert.Equal((DayOfWeek.Sunday, TimeSpan.FromHours(2)), (second.NextRunTime?.DayOfWeek, second.NextRunTime?.TimeOfDay));
         Assert.Single(await app.All<Manifest>());
     }
 
@@ -47,7 +47,8 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
         var manifest = await Build(new()).Declare(
             "a", Cron.Daily(hour: 3).InTimeZone("asia/tokyo").Excluding(Exclude.DaysOfWeek(weekdays)));
 
-        Assert.Equal((DayOfWeek.Sunday, TimeSpan.FromHours(18)), (manifest.NextRunAt?.DayOfWeek, manifest.NextRunAt?.TimeOfDay));
+        Assert.Equal(
+            (DayOfWeek.Sunday, TimeSpan.FromHours(18)), (manifest.NextRunTime?.DayOfWeek, manifest.NextRunTime?.TimeOfDay));
     }
 
     [Fact]
@@ -57,7 +58,7 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
         var earliest = DateTime.UtcNow.AddMilliseconds(300);
         await app.Scheduler.ScheduleOnceAsync<IJobTrain, Job>("once", new Job("once"), TimeSpan.FromMilliseconds(300));
 
-        Assert.Null((await app.Await<Manifest>(manifest => manifest.LastSuccessAt != null)).NextRunAt);
+        Assert.Null((await app.Await<Manifest>(manifest => manifest.LastSuccessTime != null)).NextRunTime);
         Assert.True(Assert.Single(await app.Idle()).StartTime >= earliest);
     }
 
@@ -67,10 +68,10 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
         var app = await Start();
         var moment = Schedule.At(DateTimeOffset.UtcNow.AddHours(-1));
         await app.Declare("a", moment);
-        await app.Await<Manifest>(manifest => manifest.LastSuccessAt != null);
+        await app.Await<Manifest>(manifest => manifest.LastSuccessTime != null);
 
         await app.Scheduler.DeleteAsync("a");
-        Assert.Null((await app.Declare("a", moment)).NextRunAt);
+        Assert.Null((await app.Declare("a", moment)).NextRunTime);
         Assert.Single(await app.Idle());
     }
 
@@ -111,10 +112,10 @@ public abstract class DeclarationTests(Provider provider) : AppTests(provider)
         await app.Declare("a", Distant);
         await app.Scheduler.DisableAsync("a");
 
-        Assert.True(await app.Declare("a", Distant) is { IsEnabled: false, NextRunAt: null });
+        Assert.True(await app.Declare("a", Distant) is { IsEnabled: false, NextRunTime: null });
         Assert.Equal(TrainState.Completed, Assert.Single(await app.Ended(await app.Scheduler.TriggerAsync("a"))).TrainState);
         await app.Scheduler.EnableAsync("a");
-        Assert.Equal(2100, Assert.Single(await app.All<Manifest>()).NextRunAt?.Year);
+        Assert.Equal(2100, Assert.Single(await app.All<Manifest>()).NextRunTime?.Year);
     }
 
     [Fact]

@@ -47,16 +47,16 @@ public sealed class SeveralSchedulersTests : AppTests
         var schedule = Every.Hours(1).WithJitter(TimeSpan.FromSeconds(2));
         var stopped = Build(new());
         var before = await stopped.Declare("a", schedule);
-        Assert.InRange(before.NextRunAt!.Value - before.NextTickAt!.Value, TimeSpan.FromTicks(1), TimeSpan.FromSeconds(2));
+        Assert.InRange(before.NextRunTime!.Value - before.NextTickAt!.Value, TimeSpan.FromTicks(1), TimeSpan.FromSeconds(2));
 
         var setup = new AppSetup { Scheduler = scheduler => scheduler.Schedule<IJobTrain, Job>("a", new Job("a"), schedule) };
         await (await Start(setup)).DisposeAsync();
         var app = await Start(setup);
 
-        await app.Await<Manifest>(manifest => manifest.LastSuccessAt != null);
+        await app.Await<Manifest>(manifest => manifest.LastSuccessTime != null);
         var attempt = Assert.Single(await app.Idle());
         Assert.Equal(before.NextTickAt, attempt.ScheduledTime);
-        Assert.True(attempt.StartTime >= before.NextRunAt);
+        Assert.True(attempt.StartTime >= before.NextRunTime);
     }
 
     [Theory]
@@ -108,6 +108,6 @@ public sealed class SeveralSchedulersTests : AppTests
         Assert.Equal(1, await other.Scheduler.CancelAsync("a"));
         Assert.Equal(TrainState.Cancelled, Assert.Single(await other.Idle()).TrainState);
         Assert.Empty(await other.All<DeadLetter>());
-        Assert.NotNull(Assert.Single(await other.All<Manifest>()).NextRunAt);
+        Assert.NotNull(Assert.Single(await other.All<Manifest>()).NextRunTime);
     }
 }

@@ -23,7 +23,7 @@ public abstract class TickTests(Provider provider) : AppTests(provider)
 
         var expected = Enumerable.Range(0, runs).Select(age => newest - (age * Hour)).Reverse();
         Assert.Equal(expected, (await app.All<WorkQueue>()).Select(run => run.ScheduledTime));
-        Assert.Equal(newest + Hour, Assert.Single(await app.All<Manifest>()).NextRunAt);
+        Assert.Equal(newest + Hour, Assert.Single(await app.All<Manifest>()).NextRunTime);
         Assert.Single(app.Log.Containing("misfire policy has dropped"));
     }
 
@@ -63,7 +63,7 @@ public abstract class TickTests(Provider provider) : AppTests(provider)
 
         await Pass(app);
         Assert.Empty(await app.All<WorkQueue>());
-        Assert.True(Assert.Single(await app.All<Manifest>()).NextRunAt > DateTime.UtcNow);
+        Assert.True(Assert.Single(await app.All<Manifest>()).NextRunTime > DateTime.UtcNow);
     }
 
     [Theory]
@@ -155,7 +155,7 @@ public abstract class TickTests(Provider provider) : AppTests(provider)
         await app.Rewrite<Manifest>(manifest =>
         {
             manifest.LastTickAt = newest - (ticks * Hour);
-            manifest.NextRunAt = manifest.NextTickAt = manifest.LastTickAt + Hour;
+            manifest.NextRunTime = manifest.NextTickAt = manifest.LastTickAt + Hour;
         });
         return newest;
     }

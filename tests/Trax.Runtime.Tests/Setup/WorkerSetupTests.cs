@@ -89,7 +89,7 @@ public sealed class WorkerSetupTests : AppTests
         await app.Ended(await app.Queue("local"));
         Assert.Equal(["local"], Jobs.Started);
 
-        await Start(Standalone with { Settings = new() { ["Trax:Pool"] = "reports" } });
+        await Start(Standalone with { Settings = new() { ["Trax:WorkerPool"] = "reports" } });
         Assert.Equal("reports", Assert.Single(await app.Ended(run)).WorkerPool);
     }
 

@@ -35,7 +35,7 @@ public sealed class RouteTests
             Run<Unit>("mile", route => route.Chain<Visit>().Chain<Break>().Chain<Visit>(), visits));
 
         Assert.Equal(
-            ("Break", "FormatException", "no mile"), (error.Failure.Junction, error.Failure.Type, error.Failure.Message));
+            ("Break", "FormatException", "no mile"), (error.Failure.Junction, error.Failure.Exception, error.Failure.Message));
         Assert.IsType<FormatException>(error.InnerException);
         Assert.Single(visits);
     }

@@ -80,7 +80,7 @@ public sealed class ServiceTests(SharedCluster cluster)
                   env:
                     - {name: Trax__Database, value: "{{(await cluster.GetAsync()).DatabaseUrl}}"}
                     - {name: Trax__Scope, value: {{space.Name}} }
-                    - {name: Trax__Pool, value: web}
+                    - {name: Trax__WorkerPool, value: web}
             """);
         await space.ReadyPodAsync("app=web");
         Assert.Equal(HttpStatusCode.OK, await StatusAsync("web"));

@@ -8,9 +8,9 @@ namespace Trax;
 public sealed class JobRunnerOptions
 {
     /// <summary>How many trains it runs at once. Beyond that, it answers 429. At least 1, and 64 by default.</summary>
-    public int MaxConcurrency
+    public int Concurrency
     {
         get;
-        set => field = Limits.AtLeast(1, value, nameof(MaxConcurrency));
+        set => field = Limits.AtLeast(1, value, nameof(Concurrency));
     } = 64;
 }

@@ -25,7 +25,7 @@ internal sealed class RunnerSlots(
 {
     private int _taken;
 
-    public int Count => options.Value.MaxConcurrency;
+    public int Count => options.Value.Concurrency;
 
     public async Task<T> WithinAsync<T>(Func<Task<T>> run)
     {

@@ -23,7 +23,7 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
             return null;
         }
 
-        tx.Db.PoolActivities.Find(job.Scope, job.Pool)?.LastStartedAt = tx.Now;
+        tx.Db.PoolActivities.Find(job.Scope, job.WorkerPool)?.LastStartedAt = tx.Now;
         return Start(tx, claimant, job);
     });
 
@@ -116,7 +116,7 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
         var run = tx.Db.WorkQueues.Find(job.WorkQueueId)!;
         var attempt = tx.Db.Metadatas.Find(job.MetadataId)!;
         (attempt.Name, attempt.WorkerPool, attempt.StartTime) =
-            (claimant.FullNameByAlias.GetValueOrDefault(run.Train, run.Train), job.Pool, tx.Now);
+            (claimant.FullNameByAlias.GetValueOrDefault(run.Train, run.Train), job.WorkerPool, tx.Now);
         claimant.Sign(attempt, run.Input);
         return new ClaimedAttempt(tx.Ref(attempt), attempt, run.Input, run.TraceParent);
     }
@@ -157,12 +157,12 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
             return;
         }
 
-        (manifest.LastSuccessAt, manifest.ConsecutiveFailures) = (tx.Now, 0);
+        (manifest.LastSuccessTime, manifest.ConsecutiveFailures) = (tx.Now, 0);
         foreach (var dependent in tx.Db.Manifests
             .Where(m => m.Scope == manifest.Scope && m.IsEnabled && !m.Dormant && m.DeletedAt == null)
             .AsEnumerable().Where(m => m.After?.Contains(manifest.ExternalId) == true))
         {
-            (dependent.NextRunAt, dependent.UpdatedAt, dependent.Revision) = (tx.Now, tx.Now, dependent.Revision + 1);
+            (dependent.NextRunTime, dependent.UpdatedAt, dependent.Revision) = (tx.Now, tx.Now, dependent.Revision + 1);
             tx.Notify(Topics.Manifests);
         }
     }
@@ -202,7 +202,7 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
         Input = run.Input,
         Origin = run.Origin,
         Priority = run.Priority,
-        Pool = run.Pool,
+        WorkerPool = run.WorkerPool,
         Attempts = run.Attempts,
         Reason = outcome.Sequel.Reason ?? "",
         FailureException = outcome.Failure?.Exception,

@@ -7,7 +7,7 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
 {
     public Task<IReadOnlyList<QueuedRun>> RetryAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
         database.Run<IReadOnlyList<QueuedRun>>(tx =>
-            [.. Resolve(tx, ids, DeadLetterStatus.Retried, note).Select(letter => Requeue(tx, letter))]);
+            [.. Resolve(tx, ids, DeadLetterStatus.Retried, note).Select(letter => QueueRetry(tx, letter))]);
 
     public Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
         database.Run(tx => Resolve(tx, ids, DeadLetterStatus.Acknowledged, note).Count);
@@ -28,7 +28,7 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
         return open;
     }
 
-    private static QueuedRun Requeue(MemoryTransaction tx, DeadLetter letter) => tx.Db.Manifests.Find(letter.ManifestId) switch
+    private static QueuedRun QueueRetry(MemoryTransaction tx, DeadLetter letter) => tx.Db.Manifests.Find(letter.ManifestId) switch
     {
         { } manifest when letter.Origin == Origin.Caller =>
             tx.Queue(manifest, Origin.Caller, tx.Now, TraceParents.Current, letter.Input),
@@ -40,7 +40,7 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
             Input = letter.Input,
             Origin = Origin.Caller,
             Priority = letter.Priority,
-            Pool = letter.Pool,
+            WorkerPool = letter.WorkerPool,
             ScheduledTime = tx.Now,
             TraceParent = TraceParents.Current,
         }),

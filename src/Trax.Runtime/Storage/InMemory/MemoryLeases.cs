@@ -14,7 +14,7 @@ internal sealed class MemoryLeases(MemoryDatabase database) : ILeaseStore
 
         foreach (var train in trains)
         {
-            var stored = tx.Db.OfferedTrains.Find(train.Scope, train.Pool, train.Name) ?? tx.Db.Add(train).Entity;
+            var stored = tx.Db.OfferedTrains.Find(train.Scope, train.WorkerPool, train.Name) ?? tx.Db.Add(train).Entity;
             (stored.Aliases, stored.InputSchema) = (train.Aliases, train.InputSchema);
         }
 
@@ -32,7 +32,7 @@ internal sealed class MemoryLeases(MemoryDatabase database) : ILeaseStore
 
     public Task<bool> HasOtherVersionAsync(Guid workerId, string train, CancellationToken ct) => database.Run(tx =>
         tx.Db.Workers.Find(workerId) is { } me
-        && Alive(tx, me.Scope, me.Pool).Any(other => other.Version != me.Version && other.Trains.Contains(train)));
+        && Alive(tx, me.Scope, me.WorkerPool).Any(other => other.Version != me.Version && other.Trains.Contains(train)));
 
     public Task ExpireAsync(CancellationToken ct) => database.Run(tx =>
     {
@@ -76,13 +76,13 @@ internal sealed class MemoryLeases(MemoryDatabase database) : ILeaseStore
     }
 
     private static List<Worker> Alive(MemoryTransaction tx, string scope, string? pool) =>
-        [.. tx.Db.Workers.Where(worker => worker.Scope == scope && worker.Pool == pool && worker.ExpiresAt > tx.Now)];
+        [.. tx.Db.Workers.Where(worker => worker.Scope == scope && worker.WorkerPool == pool && worker.ExpiresAt > tx.Now)];
 
     private static void PruneCatalogue(MemoryTransaction tx)
     {
         tx.Db.SaveChanges();
         tx.Db.RemoveRange(tx.Db.OfferedTrains.ToList().Where(train =>
-            Alive(tx, train.Scope, train.Pool) is { Count: > 0 } workers
+            Alive(tx, train.Scope, train.WorkerPool) is { Count: > 0 } workers
             && !workers.Any(worker => worker.Trains.Contains(train.Name))));
     }
 }

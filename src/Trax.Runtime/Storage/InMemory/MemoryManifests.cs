@@ -76,9 +76,10 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
     public Task<DueManifests> DueAsync(Scopes scopes, int limit, CancellationToken ct) => database.Run(tx =>
     {
         var now = tx.Now;
-        var due = tx.Db.Manifests.Where(manifest => manifest.NextRunAt <= now).OrderBy(manifest => manifest.NextRunAt).ToList()
+        var due = tx.Db.Manifests.Where(manifest => manifest.NextRunTime <= now)
+            .OrderBy(manifest => manifest.NextRunTime).ToList()
             .Where(manifest => scopes.Contains(manifest.Scope)).Take(limit).Select(manifest => Describe(tx, manifest));
-        var next = tx.Db.Manifests.Where(manifest => manifest.NextRunAt > now).Min(manifest => manifest.NextRunAt);
+        var next = tx.Db.Manifests.Where(manifest => manifest.NextRunTime > now).Min(manifest => manifest.NextRunTime);
         return new DueManifests(now, [.. due], next);
     });
 
@@ -93,8 +94,8 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             }
 
             advanced.Add(manifest.Id);
-            (manifest.LastTickAt, manifest.NextTickAt, manifest.NextRunAt) =
-                (advance.LastTickAt, advance.NextTickAt, advance.NextRunAt);
+            (manifest.LastTickAt, manifest.NextTickAt, manifest.NextRunTime) =
+                (advance.LastTickAt, advance.NextTickAt, advance.NextRunTime);
             (manifest.Revision, manifest.UpdatedAt) = (manifest.Revision + 1, tx.Now);
             if (advance.CancelsEarlierRuns)
             {
@@ -136,7 +137,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
                 != (schedule, wanted.Dormant, declared.IsEnabled, null)
             || !(manifest.After ?? []).SequenceEqual(wanted.After ?? []))
         {
-            (manifest.NextTickAt, manifest.NextRunAt, manifest.DeletedAt) = (declared.NextTickAt, declared.NextRunAt, null);
+            (manifest.NextTickAt, manifest.NextRunTime, manifest.DeletedAt) = (declared.NextTickAt, declared.NextRunTime, null);
             (manifest.Schedule, manifest.After, manifest.Dormant) = (schedule, wanted.After?.ToList(), wanted.Dormant);
         }
 
@@ -165,7 +166,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
     {
         if (manifest.DeletedAt is null)
         {
-            (manifest.DeletedAt, manifest.UpdatedAt, manifest.NextTickAt, manifest.NextRunAt) = (tx.Now, tx.Now, null, null);
+            (manifest.DeletedAt, manifest.UpdatedAt, manifest.NextTickAt, manifest.NextRunTime) = (tx.Now, tx.Now, null, null);
             manifest.Revision++;
             tx.RunsOf(manifest).ForEach(run => tx.End(run, Ending.Drop));
         }
@@ -193,6 +194,6 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         return !tx.RunsOf(manifest).Any(run => run.Ending is null && (run.Attempts == 0 || tx.PendingJob(run) is not null))
             && parents.Count == tx.Db.Manifests.Count(parent =>
                 parent.Scope == manifest.Scope && parents.Contains(parent.ExternalId)
-                && parent.DeletedAt == null && parent.LastSuccessAt > since);
+                && parent.DeletedAt == null && parent.LastSuccessTime > since);
     }
 }

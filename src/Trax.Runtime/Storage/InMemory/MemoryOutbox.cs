@@ -17,14 +17,15 @@ internal sealed class MemoryOutbox(MemoryDatabase database) : IOutboxStore
     public Task HoldAsync(PoolKey pool, IReadOnlyList<long> metadataIds, TimeSpan hold, bool accepted, CancellationToken ct) =>
         database.Run(tx =>
         {
-            foreach (var job in tx.Db.BackgroundJobs.Where(job => metadataIds.Contains(job.MetadataId) && job.Pool == pool.Name))
+            foreach (var job in tx.Db.BackgroundJobs
+                .Where(job => metadataIds.Contains(job.MetadataId) && job.WorkerPool == pool.Name))
             {
                 (job.HeldUntil, job.SentAt) = (hold > TimeSpan.Zero ? tx.Now + hold : null, accepted ? tx.Now : null);
             }
 
             if (tx.Db.PoolActivities.Find(pool.Scope, pool.Name) is null)
             {
-                tx.Db.Add(new PoolActivity { Scope = pool.Scope, Pool = pool.Name });
+                tx.Db.Add(new PoolActivity { Scope = pool.Scope, WorkerPool = pool.Name });
             }
 
             tx.Notify(hold > TimeSpan.Zero ? Topics.Queue : Topics.Jobs(pool.Scope, pool.Name));
@@ -32,7 +33,7 @@ internal sealed class MemoryOutbox(MemoryDatabase database) : IOutboxStore
 
     public Task RecallAsync(PoolKey pool, CancellationToken ct) => database.Run(tx =>
     {
-        foreach (var job in tx.Db.BackgroundJobs.Where(job => job.Scope == pool.Scope && job.Pool == pool.Name))
+        foreach (var job in tx.Db.BackgroundJobs.Where(job => job.Scope == pool.Scope && job.WorkerPool == pool.Name))
         {
             (job.HeldUntil, job.SentAt) = (null, null);
         }
@@ -52,7 +53,7 @@ internal sealed class MemoryOutbox(MemoryDatabase database) : IOutboxStore
             return false;
         }
 
-        (job.Pool, job.HeldUntil, job.SentAt) = (pool, null, null);
+        (job.WorkerPool, job.HeldUntil, job.SentAt) = (pool, null, null);
         tx.Notify(Topics.Jobs(job.Scope, pool));
         return true;
     });

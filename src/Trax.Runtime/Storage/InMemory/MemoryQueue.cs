@@ -29,7 +29,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
                     Input = input,
                     Origin = Origin.Caller,
                     Priority = runs.Priority,
-                    Pool = runs.Pool,
+                    WorkerPool = runs.Pool,
                     ScheduledTime = tx.Now + runs.Delay,
                     DeduplicationKey = runs.DeduplicationKey,
                     TraceParent = runs.TraceParent,
@@ -71,7 +71,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         foreach (var job in held.Where(job => job.HeldUntil <= tx.Now))
         {
             job.HeldUntil = null;
-            tx.Notify(Topics.Jobs(job.Scope, job.Pool));
+            tx.Notify(Topics.Jobs(job.Scope, job.WorkerPool));
         }
 
         var dueTimes = all.Where(run => run.Status == WorkQueueStatus.Delayed).Select(run => (DateTime?)run.RunAt);
@@ -91,7 +91,8 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
             tx.Db.RemoveRange(tx.Db.Routes.Where(route =>
                 route.Scope == scope && (onlyTrains == null || onlyTrains.Contains(route.Train))));
             tx.Db.SaveChanges();
-            tx.Db.AddRange(poolByTrain.Select(route => new TrainRoute { Scope = scope, Train = route.Key, Pool = route.Value }));
+            tx.Db.AddRange(
+                poolByTrain.Select(route => new TrainRoute { Scope = scope, Train = route.Key, WorkerPool = route.Value }));
             tx.Db.SaveChanges();
             foreach (var run in tx.Db.WorkQueues.Where(run => run.Scope == scope).ToList())
             {
@@ -157,6 +158,6 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
 
         var attempt = tx.NewAttempt(run, TrainState.Pending);
         (run.Status, run.MetadataId) = (WorkQueueStatus.Dispatched, attempt.Id);
-        attempt.WorkerPool = tx.Db.Add(tx.Address(new BackgroundJob { MetadataId = attempt.Id }, run)).Entity.Pool;
+        attempt.WorkerPool = tx.Db.Add(tx.Address(new BackgroundJob { MetadataId = attempt.Id }, run)).Entity.WorkerPool;
     }
 }

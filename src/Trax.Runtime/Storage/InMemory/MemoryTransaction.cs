@@ -41,7 +41,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
     public static void Follow(WorkQueue run, Manifest manifest)
     {
         run.Input = run.Origin == Origin.Caller ? run.Input : manifest.Input;
-        (run.Train, run.Pool, run.Group, run.Priority) =
+        (run.Train, run.WorkerPool, run.Group, run.Priority) =
             (manifest.Train, manifest.WorkerPool, manifest.Group, manifest.Priority);
         (run.MaxRetries, run.RetryDelay, run.Timeout) = (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout);
         run.TakesTurns = manifest.ConcurrencyPolicy != ConcurrencyPolicy.Allow;
@@ -50,12 +50,12 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
     /// <summary>Addresses a run's pending attempt to its pool, unless it is addressed so already.</summary>
     public BackgroundJob Address(BackgroundJob job, WorkQueue run)
     {
-        var address = (run.Train, Pool: run.Pool ?? RouteOf(run) ?? BackgroundJob.DefaultPool, Rank: RankOf(run));
-        if ((job.Train, job.Pool, job.Priority) != address)
+        var address = (run.Train, Pool: run.WorkerPool ?? RouteOf(run) ?? BackgroundJob.DefaultPool, Rank: RankOf(run));
+        if ((job.Train, job.WorkerPool, job.Priority) != address)
         {
-            (job.Train, job.Pool, job.Priority) = address;
+            (job.Train, job.WorkerPool, job.Priority) = address;
             (job.WorkQueueId, job.Scope, job.HeldUntil, job.SentAt) = (run.Id, run.Scope, null, null);
-            Notify(Topics.Jobs(job.Scope, job.Pool));
+            Notify(Topics.Jobs(job.Scope, job.WorkerPool));
         }
 
         return job;
@@ -72,7 +72,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
 
     public List<BackgroundJob> Ready(PoolKey pool) =>
     [
-        .. db.BackgroundJobs.Where(job => job.Scope == pool.Scope && job.Pool == pool.Name && job.HeldUntil == null)
+        .. db.BackgroundJobs.Where(job => job.Scope == pool.Scope && job.WorkerPool == pool.Name && job.HeldUntil == null)
             .OrderByDescending(job => job.Priority).ThenBy(job => job.WorkQueueId),
     ];
 
@@ -133,8 +133,8 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
         var shortName = ShortName(run.Train);
         return db.Routes.Where(route => route.Scope == run.Scope).AsEnumerable()
             .Where(route => route.Train == run.Train || route.Train == shortName || ShortName(route.Train) == run.Train)
-            .OrderByDescending(route => route.Train == run.Train).ThenBy(route => route.Pool, StringComparer.Ordinal)
-            .FirstOrDefault()?.Pool;
+            .OrderByDescending(route => route.Train == run.Train).ThenBy(route => route.WorkerPool, StringComparer.Ordinal)
+            .FirstOrDefault()?.WorkerPool;
 
         static string ShortName(string train) => train[(train.LastIndexOfAny(['.', '+']) + 1)..];
     }

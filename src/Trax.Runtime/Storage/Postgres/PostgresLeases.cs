@@ -11,13 +11,13 @@ internal sealed class PostgresLeases(Database database) : ILeaseStore
         var transition = database.Run("TakeLease")
             .With("worker_id", worker.Id)
             .With("scope", worker.Scope)
-            .With("pool", worker.Pool)
+            .With("pool", worker.WorkerPool)
             .With("version", worker.Version)
             .With("instance", worker.Instance)
             .With("concurrency", worker.Concurrency)
             .With("trains", worker.Trains.ToArray())
             .With("lease", worker.Lease);
-        if (worker.Pool is not null)
+        if (worker.WorkerPool is not null)
         {
             transition.Then("PublishTrains")
                 .With("names", trains, train => train.Name)

@@ -65,7 +65,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             .With("revisions", advances, advance => advance.Revision)
             .With("last_ticks", advances, advance => advance.LastTickAt)
             .With("next_ticks", advances, advance => advance.NextTickAt)
-            .With("next_runs", advances, advance => advance.NextRunAt)
+            .With("next_runs", advances, advance => advance.NextRunTime)
             .With("cancels", advances, advance => advance.CancelsEarlierRuns)
             .With("traces", advances, advance => advance.TraceParent)
             .With("tick_counts", advances, advance => advance.Ticks.Count)
@@ -100,7 +100,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["schedule"] = manifest.Schedule is null ? null : JsonNode.Parse(manifest.Schedule.ToJson()),
             ["after"] = manifest.After is null ? null : new JsonArray([.. manifest.After.Select(parent => (JsonNode)parent)]),
             ["dormant"] = manifest.Dormant,
-            ["pool"] = manifest.Pool,
+            ["worker_pool"] = manifest.Pool,
             ["group_name"] = manifest.Group,
             ["priority"] = manifest.Priority,
             ["concurrency_policy"] = StoredNames.Of(manifest.ConcurrencyPolicy),
@@ -110,7 +110,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["on_dead_letter"] = StoredNames.Of(manifest.OnDeadLetter),
             ["is_enabled"] = declared.IsEnabled,
             ["next_tick_at"] = declared.NextTickAt,
-            ["next_run_at"] = declared.NextRunAt,
+            ["next_run_at"] = declared.NextRunTime,
         };
 
         static string? Interval(TimeSpan? span) =>

@@ -65,7 +65,7 @@ public abstract class Rig : IAsyncLifetime
         StartAsync(
             all =>
             {
-                AddTrax(all, name).AddTraxJobRunner(runner => runner.MaxConcurrency = slots);
+                AddTrax(all, name).AddTraxJobRunner(runner => runner.Concurrency = slots);
                 services?.Invoke(all);
             },
             app =>

@@ -32,7 +32,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
 
         await Store.DeadLetters.RetryAsync([(await Bury()).Id], null, default);
 
-        Assert.Equal("default", (await Single<WorkQueue>()).Pool);
+        Assert.Equal("default", (await Single<WorkQueue>()).WorkerPool);
     }
 
     [Fact]

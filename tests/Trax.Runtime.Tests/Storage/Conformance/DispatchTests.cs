@@ -164,7 +164,7 @@ public abstract class DispatchTests(Provider provider) : StoreTests(provider)
         await Enqueue(train: queued);
         await Dispatch();
 
-        Assert.Equal(pool, (await Single<BackgroundJob>()).Pool);
+        Assert.Equal(pool, (await Single<BackgroundJob>()).WorkerPool);
     }
 
     [Fact]
@@ -176,7 +176,7 @@ public abstract class DispatchTests(Provider provider) : StoreTests(provider)
 
         await Store.Queue.RouteAsync("", new Dictionary<string, string> { [Train] = "reports" }, null, default);
         await Store.Queue.RouteAsync("", new Dictionary<string, string>(), ["Another.ITrain"], default);
-        Assert.Equal(["chosen", "reports"], (await All<BackgroundJob>()).Select(job => job.Pool).Order());
+        Assert.Equal(["chosen", "reports"], (await All<BackgroundJob>()).Select(job => job.WorkerPool).Order());
         await Store.Queue.RouteAsync("", new Dictionary<string, string>(), null, default);
         Assert.Equal(byName.Id, Assert.Single(await Claim()).Metadata.WorkQueueId);
     }

@@ -44,7 +44,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         var before = await Declare(Hourly);
         var after = await Declare(Hourly with { Input = "[2]" });
 
-        Assert.Equal(before.NextRunAt, after.NextRunAt);
+        Assert.Equal(before.NextRunTime, after.NextRunTime);
         await Tick();
         Assert.Equal("[2]", (await Single<WorkQueue>()).Input);
     }
@@ -63,8 +63,8 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
 
         Assert.Single(winners.SelectMany(ids => ids));
         Assert.Empty(await Store.Manifests.AdvanceAsync([advance], default));
-        Assert.Equal(manifest.NextRunAt, attempt.Metadata.ScheduledTime);
-        Assert.Equal(manifest.NextRunAt + Hour, (await Store.Manifests.DueAsync(Scopes.App, 10, default)).NextDueAt);
+        Assert.Equal(manifest.NextRunTime, attempt.Metadata.ScheduledTime);
+        Assert.Equal(manifest.NextRunTime + Hour, (await Store.Manifests.DueAsync(Scopes.App, 10, default)).NextDueAt);
     }
 
     [Fact]
@@ -108,11 +108,11 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
     {
         await Declare(Hourly);
         await Tick();
-        var next = (await Single<Manifest>()).NextRunAt;
+        var next = (await Single<Manifest>()).NextRunTime;
 
         await Declare(Hourly with { IsEnabled = false });
-        Assert.Null((await Declare(Hourly)).NextRunAt);
-        Assert.Equal(next, (await Declare(Hourly with { IsEnabled = true })).NextRunAt);
+        Assert.Null((await Declare(Hourly)).NextRunTime);
+        Assert.Equal(next, (await Declare(Hourly with { IsEnabled = true })).NextRunTime);
     }
 
     [Fact]
@@ -124,7 +124,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         await Tick();
 
         Assert.Empty(await All<WorkQueue>());
-        Assert.Equal(manifest.NextRunAt + Hour, (await Single<Manifest>()).NextRunAt);
+        Assert.Equal(manifest.NextRunTime + Hour, (await Single<Manifest>()).NextRunTime);
     }
 
     [Fact]
@@ -175,7 +175,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
 
         var again = await Declare(once);
 
-        Assert.Equal((manifest.Id, null, null), (again.Id, again.NextRunAt, again.DeletedAt));
+        Assert.Equal((manifest.Id, null, null), (again.Id, again.NextRunTime, again.DeletedAt));
         Assert.Null(await Store.Manifests.TriggerAsync(manifest.Id, "request-1", default));
         var next = await Store.Manifests.TriggerAsync(manifest.Id, "request-2", default);
         Assert.Equal(next!.ExternalId, (await Single<Manifest>()).RequestedRunId);
@@ -237,14 +237,14 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         await Trigger(await Declare(Defined("m")));
         await Fail(await Start(), Sequel.Retry(Charge.Retry, TimeSpan.Zero));
         await Fail(await Start(), Sequel.Retry(Charge.Retry, TimeSpan.Zero));
-        Assert.Equal((2, null), ((await Single<Manifest>()).ConsecutiveFailures, (await Single<Manifest>()).LastSuccessAt));
+        Assert.Equal((2, null), ((await Single<Manifest>()).ConsecutiveFailures, (await Single<Manifest>()).LastSuccessTime));
 
         var last = await Start();
         await Complete(last);
 
         Assert.Equal(
             (0, (await Attempt(last)).EndTime),
-            ((await Single<Manifest>()).ConsecutiveFailures, (await Single<Manifest>()).LastSuccessAt));
+            ((await Single<Manifest>()).ConsecutiveFailures, (await Single<Manifest>()).LastSuccessTime));
     }
 
     public sealed class OnPostgres() : ManifestTests(Provider.Postgres);

@@ -61,7 +61,7 @@ public abstract class OfferTests(Provider provider) : StoreTests(provider)
         var own = await Enqueue();
 
         Assert.Equal(own.Id, Assert.Single((await Offer(slots: 5)).Started).Ref.Run!.WorkQueueId);
-        Assert.Equal(["default", "elsewhere"], (await All<BackgroundJob>()).Select(job => job.Pool).Order());
+        Assert.Equal(["default", "elsewhere"], (await All<BackgroundJob>()).Select(job => job.WorkerPool).Order());
     }
 
     [Fact]

@@ -63,7 +63,7 @@ public abstract class OutboxTests(Provider provider) : StoreTests(provider)
         Assert.True(await Store.Outbox.ForwardAsync(id, "workers", default));
         await Store.Outbox.HoldAsync(DefaultPool, [id], Hour, accepted: true, default);
 
-        Assert.Equal(("workers", null), ((await Single<BackgroundJob>()).Pool, (await Single<BackgroundJob>()).HeldUntil));
+        Assert.Equal(("workers", null), ((await Single<BackgroundJob>()).WorkerPool, (await Single<BackgroundJob>()).HeldUntil));
     }
 
     [Fact]

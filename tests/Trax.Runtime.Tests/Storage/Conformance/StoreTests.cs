@@ -44,9 +44,10 @@ public abstract class StoreTests(Provider provider) : IAsyncLifetime
     {
         trains ??= [Train];
         var worker =
-            new Worker { Id = Guid.NewGuid(), Pool = "default", Version = version, Trains = trains, Lease = lease ?? Hour };
+            new Worker { Id = Guid.NewGuid(), WorkerPool = "default", Version = version, Trains = trains, Lease = lease ?? Hour };
         await Store.Leases.TakeAsync(
-            worker, [.. trains.Select(name => new OfferedTrain { Pool = "default", Name = name, Aliases = [name] })], default);
+            worker,
+            [.. trains.Select(name => new OfferedTrain { WorkerPool = "default", Name = name, Aliases = [name] })], default);
         var names = trains.SelectMany(name => new[] { (name, name), (name.Split('.')[^1], name) }).ToDictionary();
         return new Claimant(
             worker.Id, new HostInfo("machine", "server", "instance", """{"zone": "a"}"""), names, KeepsInputs: true);

@@ -34,7 +34,7 @@ create table trax.manifest (
     schedule             jsonb,
     after                text[] collate "C",
     dormant              boolean not null,
-    pool                 text collate "C",
+    worker_pool          text collate "C",
     group_name           text collate "C",
     priority             int not null,
     concurrency_policy   text not null,
@@ -47,7 +47,7 @@ create table trax.manifest (
     next_run_at          timestamptz,
     last_tick_at         timestamptz,
     revision             bigint not null default 0,
-    last_success_at      timestamptz,
+    last_success_time    timestamptz,
     consecutive_failures int not null default 0,
     run_request          text,
     requested_run_id     text,
@@ -74,7 +74,7 @@ create table trax.work_queue (
     priority          int not null,
     manifest_id       bigint,
     group_name        text collate "C",
-    pool              text collate "C",
+    worker_pool       text collate "C",
     takes_turns       boolean not null default false,
     scheduled_time    timestamptz not null,
     run_at            timestamptz not null,
@@ -106,13 +106,14 @@ create table trax.background_job (
     metadata_id   bigint primary key,
     work_queue_id bigint not null,
     scope         text collate "C" not null,
-    pool          text collate "C" not null,
+    worker_pool   text collate "C" not null,
     train         text collate "C" not null,
     priority      int not null,
     held_until    timestamptz,
     sent_at       timestamptz
 ) with (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000, vacuum_truncate = off);
-create index background_job_ready on trax.background_job (scope, pool, priority desc, work_queue_id) where held_until is null;
+create index background_job_ready on trax.background_job (scope, worker_pool, priority desc, work_queue_id)
+    where held_until is null;
 create index background_job_held on trax.background_job (held_until) where held_until is not null;
 
 create table trax.metadata (
@@ -125,7 +126,7 @@ create table trax.metadata (
     manifest_id         bigint,
     work_queue_id       bigint,
     parent_id           bigint,
-    pool                text collate "C",
+    worker_pool         text collate "C",
     worker_id           uuid,
     created_at          timestamptz not null default now(),
     scheduled_time      timestamptz,
@@ -171,7 +172,7 @@ create table trax.dead_letter (
     input             jsonb not null,
     origin            text not null,
     priority          int not null,
-    pool              text collate "C",
+    worker_pool       text collate "C",
     attempts          int not null,
     reason            text not null,
     failure_exception text,
@@ -190,7 +191,7 @@ create index dead_letter_resolved on trax.dead_letter (resolved_at) where resolv
 create table trax.worker (
     id           uuid primary key,
     scope        text collate "C" not null,
-    pool         text collate "C",
+    worker_pool  text collate "C",
     version      text not null,
     instance     text not null,
     concurrency  int not null,
@@ -204,33 +205,33 @@ create table trax.worker (
 
 create table trax.offered_train (
     scope        text collate "C" not null,
-    pool         text collate "C" not null,
+    worker_pool  text collate "C" not null,
     name         text collate "C" not null,
     aliases      text[] collate "C" not null,
     input_schema json not null, -- Not jsonb, which would lose the order of the fields.
-    primary key (scope, pool, name)
+    primary key (scope, worker_pool, name)
 );
 
 create table trax.train_route (
-    scope text collate "C" not null,
-    train text collate "C" not null,
-    pool  text collate "C" not null,
+    scope       text collate "C" not null,
+    train       text collate "C" not null,
+    worker_pool text collate "C" not null,
     primary key (scope, train)
 );
 create index train_route_short on trax.train_route (scope, trax.short_name(train));
 
 create table trax.pool_activity (
     scope           text collate "C" not null,
-    pool            text collate "C" not null,
+    worker_pool     text collate "C" not null,
     last_started_at timestamptz,
-    primary key (scope, pool)
+    primary key (scope, worker_pool)
 );
 
 create table trax.pool_destination (
-    scope    text collate "C" not null,
-    pool     text collate "C" not null,
-    settings text not null,
-    primary key (scope, pool)
+    scope       text collate "C" not null,
+    worker_pool text collate "C" not null,
+    settings    text not null,
+    primary key (scope, worker_pool)
 );
 
 create table trax.setting (

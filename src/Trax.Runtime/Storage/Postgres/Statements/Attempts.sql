@@ -7,7 +7,7 @@ coalesce((@full_names)[array_position(@aliases, w.train)], w.train)
 -- name: StartTaken
 -- Whoever deleted an attempt's background_job row is the one who may start it.
 update trax.metadata m set
-    train_state = 'in_progress', worker_id = @worker_id, start_time = clock_timestamp(), pool = taken.pool,
+    train_state = 'in_progress', worker_id = @worker_id, start_time = clock_timestamp(), worker_pool = taken.worker_pool,
     name = {FullNameOfTrain},
     input = case when @keeps_inputs then w.input end,
     host_name = @host_name, host_environment = @host_environment, host_instance_id = @host_instance_id,
@@ -15,7 +15,7 @@ update trax.metadata m set
 from taken join trax.work_queue w on w.id = taken.work_queue_id
 where m.id = taken.metadata_id
   and m.id = any(array(select metadata_id from taken)) and w.id = any(array(select work_queue_id from taken))
-returning m.id, m.external_id, m.scope, m.name, m.pool, m.attempt, m.created_at, m.scheduled_time, m.start_time,
+returning m.id, m.external_id, m.scope, m.name, m.worker_pool, m.attempt, m.created_at, m.scheduled_time, m.start_time,
     w.input, w.trace_parent, taken.priority, {Tally}
 
 -- name: ClaimAttempts
@@ -23,24 +23,25 @@ with taken as (
     delete from trax.background_job where ctid = any(array(
         select job.ctid from {RankBands}, lateral (
             select ctid from trax.background_job
-            where scope = @scope and pool = @pool and held_until is null and train = any(@aliases) and {LeaseIsLive}
+            where scope = @scope and worker_pool = @pool and held_until is null and train = any(@aliases) and {LeaseIsLive}
               and priority between band.lowest and band.highest and work_queue_id > @after_id
             order by priority desc, work_queue_id limit @limit for update skip locked) job
         limit @limit))
-    returning metadata_id, work_queue_id, pool, priority
+    returning metadata_id, work_queue_id, worker_pool, priority
 )
 {StartTaken}
 
 -- name: StartAttempt
 with taken as (
     delete from trax.background_job where metadata_id = @id and {LeaseIsLive}
-    returning metadata_id, work_queue_id, scope, pool, priority
+    returning metadata_id, work_queue_id, scope, worker_pool, priority
 ), noted as (
     -- At most once a second and never waiting, so that starts do not queue up behind this one row.
     update trax.pool_activity set last_started_at = now()
-    where (scope, pool) = (
-        select scope, pool from trax.pool_activity
-        where (scope, pool) = (select scope, pool from taken) and (last_started_at > now() - interval '1s') is not true
+    where (scope, worker_pool) = (
+        select scope, worker_pool from trax.pool_activity
+        where (scope, worker_pool) = (select scope, worker_pool from taken)
+          and (last_started_at > now() - interval '1s') is not true
         for update skip locked)
 )
 {StartTaken}
@@ -70,7 +71,7 @@ with released as (
     where id = any(@ids) and worker_id = @worker_id and end_time is null and start_time <= @started_by
     returning id, work_queue_id
 )
-insert into trax.background_job (metadata_id, work_queue_id, scope, pool, train, priority, held_until)
+insert into trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority, held_until)
 select released.id, run.id, run.scope, {PoolOfRun}, run.train, {RankOfRun}, now() + @hold
 from released, lateral (select * from trax.work_queue where id = released.work_queue_id limit 1) run;
 

@@ -21,8 +21,8 @@ with resolved as ({Resolve}), wanted as (
         case when origin = 'caller' then origin else 'request' end as origin, case when origin = 'caller' then input end as input
     from resolved where manifest_id is not null
 ), of_manifests as ({QueueWanted}), by_name as (
-    insert into trax.work_queue (scope, train, input, status, origin, priority, pool, scheduled_time, run_at, trace_parent)
-    select scope, train, input, 'queued', 'caller', priority, pool, now(), now(), @trace_parent::text
+    insert into trax.work_queue (scope, train, input, status, origin, priority, worker_pool, scheduled_time, run_at, trace_parent)
+    select scope, train, input, 'queued', 'caller', priority, worker_pool, now(), now(), @trace_parent::text
     from resolved where manifest_id is null
     returning id, external_id
 )

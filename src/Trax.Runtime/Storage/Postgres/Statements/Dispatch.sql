@@ -61,15 +61,16 @@ with recursive lane as (
 -- name: LeavePending
 attempt as (
     insert into trax.metadata (
-        id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, pool, scheduled_time)
-    select metadata_id, external_id, scope, train, 'pending', attempts, manifest_id, id, pool, scheduled_time from addressed
+        id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, worker_pool, scheduled_time)
+    select metadata_id, external_id, scope, train, 'pending', attempts, manifest_id, id, worker_pool, scheduled_time
+    from addressed
 ), job as (
-    insert into trax.background_job (metadata_id, work_queue_id, scope, pool, train, priority)
-    select metadata_id, id, scope, pool, train, rank from addressed
+    insert into trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority)
+    select metadata_id, id, scope, worker_pool, train, rank from addressed
 )
 
 -- name: PendingColumns
-id, external_id, scope, train, manifest_id, destination as pool, scheduled_time, attempts, metadata_id, rank
+id, external_id, scope, train, manifest_id, destination as worker_pool, scheduled_time, attempts, metadata_id, rank
 
 -- name: DispatchSummary
 count(*)::int, exists (select from lane where {InScope}),
@@ -85,13 +86,13 @@ select {DispatchSummary} from addressed
 {PickRuns}, placed as (select * from ranked), wanted as (
     select * from placed
     where scope = @scope and destination = @pool and train = any(@aliases) and {LeaseIsLive}
-      and not exists (select from trax.background_job where scope = @scope and pool = @pool and held_until is null)
+      and not exists (select from trax.background_job where scope = @scope and worker_pool = @pool and held_until is null)
     order by rank desc, id limit @slots
 ), addressed as (
     select {PendingColumns} from placed where id not in (select id from wanted)
 ), {LeavePending}, started as (
     insert into trax.metadata (
-        id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, pool, scheduled_time,
+        id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, worker_pool, scheduled_time,
         worker_id, start_time, input, host_name, host_environment, host_instance_id, host_labels)
     select metadata_id, external_id, scope, {FullNameOfTrain}, 'in_progress', attempts, manifest_id, id, @pool, scheduled_time,
         @worker_id, (select clock_timestamp()), case when @keeps_inputs then input end,
@@ -109,7 +110,7 @@ with addressed as (
     update trax.background_job set held_until = null
     where metadata_id = any(array(select metadata_id from trax.background_job where held_until <= now()
                                   order by held_until limit @limit for update skip locked))
-    returning scope, pool
+    returning scope, worker_pool
 )
 select least(
     (select run_at from trax.work_queue where status = 'delayed' order by 1 limit 1),

@@ -1,21 +1,22 @@
 -- name: PruneCatalogue
 -- A train leaves the catalogue only while its pool has workers and none of them offers it.
 delete from trax.offered_train t
-where (select not bool_or(t.name = any(trains)) from trax.worker where scope = t.scope and pool = t.pool and expires_at > now())
+where (select not bool_or(t.name = any(trains)) from trax.worker
+       where scope = t.scope and worker_pool = t.worker_pool and expires_at > now())
 
 -- name: TakeLease
 insert into trax.worker (
-    id, scope, pool, version, instance, concurrency, trains, lease, started_at, heartbeat_at, expires_at, watched_at)
+    id, scope, worker_pool, version, instance, concurrency, trains, lease, started_at, heartbeat_at, expires_at, watched_at)
 values (@worker_id, @scope, @pool::text, @version, @instance, @concurrency, @trains, @lease, now(), now(), now() + @lease, now())
 on conflict do nothing
 
 -- name: PublishTrains
 select from pg_advisory_xact_lock(hashtextextended('trax.catalogue', 0));
 
-insert into trax.offered_train (scope, pool, name, aliases, input_schema)
+insert into trax.offered_train (scope, worker_pool, name, aliases, input_schema)
 select @scope, @pool, name, string_to_array(aliases, E'\n'), input_schema::json
 from unnest(@names, @aliases, @schemas) t(name, aliases, input_schema)
-on conflict (scope, pool, name) do update set aliases = excluded.aliases, input_schema = excluded.input_schema;
+on conflict (scope, worker_pool, name) do update set aliases = excluded.aliases, input_schema = excluded.input_schema;
 
 {PruneCatalogue}
 
@@ -29,7 +30,7 @@ delete from trax.worker where id = @worker_id;
 
 -- name: HasOtherVersion
 select exists (
-    select from trax.worker me join trax.worker other on other.scope = me.scope and other.pool = me.pool
+    select from trax.worker me join trax.worker other on other.scope = me.scope and other.worker_pool = me.worker_pool
     where me.id = @worker_id and other.version <> me.version and other.expires_at > now() and @train = any(other.trains))
 
 -- name: ExpireLeases

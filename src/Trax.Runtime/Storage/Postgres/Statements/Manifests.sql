@@ -6,11 +6,11 @@ array(select (select id from trax.manifest where external_id = d.external_id and
       from unnest(@external_ids, @their_scopes) d(external_id, scope))
 
 -- name: Declared
-train, input, schedule, after, dormant, pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay,
+train, input, schedule, after, dormant, worker_pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay,
 on_dead_letter, is_enabled
 
 -- name: Redeclared
-excluded.train, excluded.input, excluded.schedule, excluded.after, excluded.dormant, excluded.pool, excluded.group_name,
+excluded.train, excluded.input, excluded.schedule, excluded.after, excluded.dormant, excluded.worker_pool, excluded.group_name,
 excluded.priority, excluded.concurrency_policy, excluded.timeout, excluded.max_retries, excluded.retry_delay,
 excluded.on_dead_letter, excluded.is_enabled
 
@@ -33,7 +33,7 @@ on conflict (external_id, scope) do update set
     source = excluded.source, revision = m.revision + 1, updated_at = now(), deleted_at = null
 where m.deleted_at is not null
    or m.source = excluded.source
-      and (m.train, m.input, m.schedule, m.after, m.dormant, m.pool, m.group_name, m.priority, m.concurrency_policy,
+      and (m.train, m.input, m.schedule, m.after, m.dormant, m.worker_pool, m.group_name, m.priority, m.concurrency_policy,
            m.timeout, m.max_retries, m.retry_delay, m.on_dead_letter, m.is_enabled) is distinct from ({Redeclared});
 
 -- Unfinished runs follow the edit. Otherwise a run of a misspelt train would wait for ever, and hold up its manifest.
@@ -42,7 +42,7 @@ select from trax.work_queue where manifest_id = any({DeclaredIds}) order by id +
 {ByKeys};
 
 update trax.work_queue w set
-    train = m.train, input = case when w.origin = 'caller' then w.input else m.input end, pool = m.pool,
+    train = m.train, input = case when w.origin = 'caller' then w.input else m.input end, worker_pool = m.worker_pool,
     group_name = m.group_name, priority = m.priority, takes_turns = m.concurrency_policy <> 'allow',
     max_retries = m.max_retries, retry_delay = m.retry_delay, timeout = m.timeout
 from trax.manifest m

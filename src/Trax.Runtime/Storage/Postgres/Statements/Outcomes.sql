@@ -77,13 +77,13 @@ with outcome as (
     where w.id = any(@run_ids) and w.id = o.run_id
       and (o.step in ('end', 'dead_letter') or o.step = 'retry' and w.ending is not null)
     returning o.step = 'dead_letter' and w.ending is null as is_dead,
-        w.scope, w.manifest_id, w.id as work_queue_id, o.id as metadata_id, w.train, w.input, w.origin, w.priority, w.pool,
+        w.scope, w.manifest_id, w.id as work_queue_id, o.id as metadata_id, w.train, w.input, w.origin, w.priority, w.worker_pool,
         w.attempts, o.reason, o.exception, o.junction, o.message, o.stack_trace
 ), dead as (
     insert into trax.dead_letter (
-        scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, pool, attempts,
+        scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts,
         reason, failure_exception, failure_junction, failure_reason, stack_trace)
-    select scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, pool, attempts,
+    select scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts,
         reason, exception, junction, message, stack_trace
     from closed where is_dead
 ), news as (
@@ -95,7 +95,7 @@ with outcome as (
     from trax.manifest parent where parent.id = any(array(select manifest_id from ended where state = 'completed'))
 ), told as (
     update trax.manifest m set
-        last_success_at = case when n.succeeded then now() else m.last_success_at end,
+        last_success_time = case when n.succeeded then now() else m.last_success_time end,
         consecutive_failures = case when n.succeeded then 0 else m.consecutive_failures + n.failures end,
         next_run_at = case when n.woken then now() else m.next_run_at end,
         revision = m.revision + n.woken::int,

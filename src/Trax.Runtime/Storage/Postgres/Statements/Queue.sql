@@ -1,6 +1,6 @@
 -- name: Enqueue
 insert into trax.work_queue (
-    scope, train, input, status, origin, priority, scheduled_time, run_at, deduplication_key, trace_parent, pool)
+    scope, train, input, status, origin, priority, scheduled_time, run_at, deduplication_key, trace_parent, worker_pool)
 select @scope, @train, input::jsonb, case when @delay > interval '0' then 'delayed' else 'queued' end, 'caller', @priority,
     statement_timestamp() + @delay, statement_timestamp() + @delay, @key::text, @trace_parent::text, @pool::text
 from unnest(@inputs) input

@@ -33,7 +33,8 @@ select from unnest(@topics::text[]) topic, pg_notify('trax', topic)
 
 -- name: NotifyPools
 -- Wakes the pools in "addressed".
-(select count(pg_notify('trax', 'jobs:' || scope || '/' || pool)) from (select distinct scope, pool from addressed) pools)
+(select count(pg_notify('trax', 'jobs:' || scope || '/' || worker_pool))
+ from (select distinct scope, worker_pool from addressed) pools)
 
 -- name: Tally
 w.id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts

@@ -12,7 +12,7 @@ select m.id, m.revision, m.scope, m.external_id, m.schedule, m.next_tick_at, m.l
         and cardinality(m.after) = (
             select count(*) from trax.manifest parent
             where parent.external_id = any(m.after) and parent.scope = m.scope and parent.deleted_at is null
-              and parent.last_success_at > greatest('-infinity', m.last_tick_at, (
+              and parent.last_success_time > greatest('-infinity', m.last_tick_at, (
                   select start_time from trax.metadata
                   where manifest_id = m.id and attempt = 1 and start_time is not null order by id desc limit 1)))
         as parents_are_done
@@ -27,11 +27,11 @@ select now(), (select next_run_at from trax.manifest where next_run_at > now() o
 -- name: QueueWanted
 -- Queues the runs in "wanted" as their manifests are declared now.
 insert into trax.work_queue (
-    external_id, scope, train, input, status, origin, priority, manifest_id, group_name, pool, takes_turns,
+    external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns,
     scheduled_time, run_at, max_retries, retry_delay, timeout, trace_parent)
 select wanted.external_id, m.scope, m.train, coalesce(wanted.input, m.input), 'queued', wanted.origin, m.priority, m.id,
-    m.group_name, m.pool, m.concurrency_policy <> 'allow', wanted.scheduled_time, now(), m.max_retries, m.retry_delay, m.timeout,
-    wanted.trace_parent
+    m.group_name, m.worker_pool, m.concurrency_policy <> 'allow', wanted.scheduled_time, now(), m.max_retries, m.retry_delay,
+    m.timeout, wanted.trace_parent
 from wanted, lateral (select * from trax.manifest where id = wanted.manifest_id limit 1) m
 order by wanted.scheduled_time
 on conflict do nothing
