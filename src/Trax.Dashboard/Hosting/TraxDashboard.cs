@@ -1,4 +1,6 @@
+using System.Reflection;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Server.Circuits;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Connections;
@@ -95,7 +97,17 @@ public static class TraxDashboard
         });
         routes.MapGet("/_assets/{version}/{folder}/{name}", context =>
             EmbeddedFiles.Named((string)context.GetRouteValue("name")!).ExecuteAsync(context));
-        routes.MapMethods("/{**page}", [HttpMethods.Get, HttpMethods.Head], context =>
+        foreach (var page in typeof(Frame).Assembly.GetTypes().SelectMany(type => type.GetCustomAttributes<RouteAttribute>()))
+        {
+            MapPage(routes, page.Template, StatusCodes.Status200OK);
+        }
+
+        MapPage(routes, "/{**unknown}", StatusCodes.Status404NotFound);
+    }
+
+    /// <summary>Every address gets the same document. The live connection fills it, too late to set the status.</summary>
+    private static void MapPage(IEndpointRouteBuilder routes, string template, int status) =>
+        routes.MapMethods(template, [HttpMethods.Get, HttpMethods.Head], context =>
         {
             if (!context.Request.Path.HasValue)
             {
@@ -105,7 +117,7 @@ public static class TraxDashboard
 
             context.Response.Headers.ContentSecurityPolicy = ContentSecurityPolicy;
             context.Response.Headers.CacheControl = "no-store";
-            return new RazorComponentResult<Document>(new { Root = $"{context.Request.PathBase}/" }).ExecuteAsync(context);
+            return new RazorComponentResult<Document>(new { Root = $"{context.Request.PathBase}/" }) { StatusCode = status }
+                .ExecuteAsync(context);
         });
-    }
 }

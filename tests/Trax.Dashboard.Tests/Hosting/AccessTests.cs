@@ -92,6 +92,21 @@ public sealed class AccessTests(Chromium chromium, AccessTests.Guarded site) : I
         await tab.SeeAsync("There is nothing at this address");
     }
 
+    [Theory]
+    [InlineData("data/metadata/7", HttpStatusCode.OK)]
+    [InlineData("data/manifests/graph/", HttpStatusCode.OK)]
+    [InlineData("data/metadata/seven", HttpStatusCode.NotFound)]
+    [InlineData("healthz", HttpStatusCode.NotFound)]
+    public async Task Only_the_address_of_a_page_is_found(string path, HttpStatusCode expected)
+    {
+        site.Options.AuthorizationPolicy = null;
+        using var client = Client();
+        using var response = await client.GetAsync(new Uri($"{site.Root}/{path}"));
+
+        Assert.Equal(expected, response.StatusCode);
+        Assert.Contains("blazor.web.js", await response.Content.ReadAsStringAsync());
+    }
+
     private static HttpClient Client() =>
         new(new HttpClientHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false });
 
