@@ -39,7 +39,10 @@ internal static class PoolHealth
         var failsToWake = isWaking && current.Exists(pod => now - pod.CreationTimestamp() > LongestWake);
         return isRolledOut || (IsOnlyScaling(pool, deployment) && !failsToWake)
             ? Verdict.Ready(Reasons.Available, isWaking ? "The pool is starting a pod." : "The pool is running trains.")
-            : Verdict.Waiting(Reasons.Progressing, $"Waiting for the pods of {deployment.Name()} to become ready.");
+            : Verdict.Waiting(
+                Reasons.Progressing,
+                "Waiting for the pods to start and reach PostgreSQL. "
+                + $"If this lasts, see kubectl -n {pool.Namespace()} logs deployment/{deployment.Name()}");
     }
 
     /// <summary>Pods come and go all the time under autoscaling, and the pool is no less ready for it.</summary>

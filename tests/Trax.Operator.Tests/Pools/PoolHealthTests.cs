@@ -9,7 +9,10 @@ public sealed class PoolHealthTests
 {
     [Theory]
     [InlineData(10, Reasons.Available, "The pool is starting a pod.")]
-    [InlineData(600, Reasons.Progressing, "Waiting for the pods of trax-pool to become ready.")]
+    [InlineData(
+        600,
+        Reasons.Progressing,
+        "Waiting for the pods to start and reach PostgreSQL. If this lasts, see kubectl -n shop logs deployment/trax-pool")]
     public void An_autoscaled_pool_stays_ready_while_it_wakes_but_not_for_ever(int podAge, string reason, string message)
     {
         var verdict = Judge("{}", podAge);
