@@ -1,7 +1,9 @@
 using System.Globalization;
 using Microsoft.Extensions.Configuration;
+using Trax.Execution;
 using Trax.Schedules;
 using Trax.Storage;
+using Trax.Storage.Postgres;
 
 namespace Trax.Hosting;
 
@@ -35,17 +37,14 @@ internal sealed class PoolSettings
 
     public static PoolSettings From(IConfiguration configuration)
     {
+        _ = Placement.ScopeIn(configuration);
         var (concurrency, drainTimeout) = (configuration["Trax:Concurrency"] ?? "8", configuration["Trax:DrainTimeout"] ?? "20m");
         return new PoolSettings
         {
             Type = configuration["Trax:Type"]?.Trim() is { Length: > 0 } type ? type : null,
             Token = configuration["Trax:Token"]?.Trim() is { Length: > 0 } token ? token : null,
             Broadcasts = ReadBroadcasts(configuration),
-            Database = configuration["Trax:Database"] is { Length: > 0 } database
-                ? database
-                : throw new ArgumentException(
-                    "Trax__Database is not set. A WorkerPool sets it for its pods. " +
-                    "Elsewhere, set it to postgres://user:password@host/database."),
+            Database = ReadDatabase(configuration),
             Concurrency = int.TryParse(concurrency, CultureInfo.InvariantCulture, out var count) && count >= 1
                 ? count
                 : throw new ArgumentException($"Trax__Concurrency: \"{concurrency}\" is not a whole number of at least 1."),
@@ -54,5 +53,25 @@ internal sealed class PoolSettings
                 : throw new ArgumentException(
                     $"Trax__DrainTimeout: {error ?? $"it must be at most {Limits.LongestTimeout.Days}d."}"),
         };
+    }
+
+    private static string ReadDatabase(IConfiguration configuration)
+    {
+        if (configuration["Trax:Database"] is not { Length: > 0 } database)
+        {
+            throw new ArgumentException(
+                "Trax__Database is not set. A WorkerPool sets it for its pods. " +
+                "Elsewhere, set it to postgres://user:password@host/database.");
+        }
+
+        try
+        {
+            ConnectionStrings.Parse(database);
+            return database;
+        }
+        catch (ArgumentException error)
+        {
+            throw new ArgumentException($"Trax__Database: {error.Message}", error);
+        }
     }
 }

@@ -54,6 +54,8 @@ public sealed class TraxWorkerTests : AppTests
 
     [Theory]
     [InlineData("Trax__Database", "", "Trax__Database is not set")]
+    [InlineData("Trax__Database", "nonsense", "Trax__Database: The PostgreSQL connection string")]
+    [InlineData("Trax__Scope", "Shop", "Trax__Scope: \"Shop\"")]
     [InlineData("Trax__Concurrency", "0", "Trax__Concurrency: \"0\"")]
     [InlineData("Trax__Broadcaster", "Kafka", "Trax__Broadcaster: \"Kafka\"")]
     [InlineData("Trax__DrainTimeout", "soon", "Trax__DrainTimeout")]

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Trax.Execution;
 using Trax.Records;
@@ -115,6 +116,19 @@ public sealed class WorkerSetupTests : AppTests
             var error = await Assert.ThrowsAsync<InvalidOperationException>(
                 () => Start(new AppSetup { Settings = { ["Trax:Scope"] = "shop" } }));
             Assert.Contains("UsePostgres()", error.Message);
+        }
+
+        [Fact]
+        public async Task A_scope_that_cannot_be_a_namespace_stops_the_start()
+        {
+            // Not the harness's host, which is stopped at the end: .NET cannot stop one whose services were never made.
+            var builder = Host.CreateEmptyApplicationBuilder(new() { Args = ["--Trax:Scope=my_shop"] });
+            builder.Services.AddTrax(trax =>
+                trax.AddEffects(effects => effects.UseInMemory()).AddMediator(typeof(TraxWorker).Assembly).AddScheduler());
+            using var host = builder.Build();
+
+            var error = await Assert.ThrowsAsync<ArgumentException>(() => host.StartAsync());
+            Assert.StartsWith("Trax__Scope: \"my_shop\" is not", error.Message);
         }
 
         [Fact]
