@@ -21,7 +21,15 @@ internal sealed class OutputOption : Option<string>
         : base("--output", "-o")
     {
         Description = "The output's format.";
-        AcceptOnlyFromAmong([Json, Yaml, .. more]);
+        string[] formats = [Json, Yaml, .. more];
+        CompletionSources.Add(formats);
+        Validators.Add(given =>
+        {
+            if (given.Tokens is [var format] && !formats.Contains(format.Value))
+            {
+                given.AddError($"this command cannot print \"{format.Value}\". Use -o with one of {string.Join(", ", formats)}.");
+            }
+        });
     }
 
     public static object ListOf<T>(IEnumerable<T> resources) => new { apiVersion = "v1", kind = "List", items = resources };
