@@ -40,7 +40,7 @@ internal static class BacklogMetrics
         }
 
         var wait = page.Gauge(
-            "trax_worker_pool_oldest_wait_seconds", "The longest wait of a run.", "namespace", "worker_pool");
+            "trax_worker_pool_oldest_wait_seconds", "How long the oldest waiting run has waited.", "namespace", "worker_pool");
         foreach (var pool in pools)
         {
             var since = dispatchedAt.GetValueOrDefault(waiting.GetValueOrDefault(pool)?.Oldest ?? 0, now);
