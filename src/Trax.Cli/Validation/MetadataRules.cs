@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Trax.Storage;
 using static Trax.Spelling.Quoting;
 
 namespace Trax.Cli.Validation;
@@ -14,7 +15,7 @@ internal static partial class MetadataRules
                 "metadata.name", $"{Quote(name)} is not a valid name. Use up to 253 lower-case letters, digits, - and dots.");
         }
 
-        if ((string?)metadata?["namespace"] is { Length: > 0 } ns && !IsNamespace(ns))
+        if ((string?)metadata?["namespace"] is { Length: > 0 } ns && !Scopes.IsNamespace(ns))
         {
             yield return new(
                 "metadata.namespace", $"{Quote(ns)} is not a valid namespace. Use up to 63 lower-case letters, digits and -.");
@@ -36,8 +37,6 @@ internal static partial class MetadataRules
             }
         }
     }
-
-    private static bool IsNamespace(string name) => ResourceNames.IsValid(name) && Marks.DnsLabel(name) == name;
 
     private static bool IsKey(string key) => key.Split('/') switch
     {

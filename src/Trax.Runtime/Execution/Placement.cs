@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
 using Trax.Records;
 using Trax.Storage;
@@ -9,7 +8,7 @@ namespace Trax.Execution;
 /// <param name="Scope">The namespace that it queues into and claims from. Empty for an app that schedules for itself.</param>
 /// <param name="PoolName">The pool that it works for, if it is a worker.</param>
 /// <param name="Version">What tells it from the other side of a rollout, beside its code.</param>
-internal sealed partial record Placement(string Scope, string PoolName, string? Version)
+internal sealed record Placement(string Scope, string PoolName, string? Version)
 {
     public PoolKey Pool => new(Scope, PoolName);
 
@@ -25,12 +24,9 @@ internal sealed partial record Placement(string Scope, string PoolName, string? 
     public static string ScopeIn(IConfiguration? configuration)
     {
         var scope = configuration?["Trax:Scope"]?.Trim() ?? "";
-        return scope.Length == 0 || Namespace().IsMatch(scope)
+        return scope.Length == 0 || Scopes.IsNamespace(scope)
             ? scope
             : throw new ArgumentException(
                 $"Trax__Scope: \"{scope}\" is not a namespace's name: up to 63 lower-case letters, digits and hyphens.");
     }
-
-    [GeneratedRegex("^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$")]
-    private static partial Regex Namespace();
 }

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Trax.Storage;
 
 /// <summary>
@@ -35,13 +37,18 @@ internal interface IStore
 
 /// <summary>The scopes that a scheduler works for.</summary>
 /// <param name="Names">Null for every namespace, which leaves out the empty scope of apps that schedule for themselves.</param>
-internal sealed record Scopes(string[]? Names)
+internal sealed partial record Scopes(string[]? Names)
 {
     public static Scopes App { get; } = new([""]);
 
     public static Scopes AllNamespaces { get; } = new(Names: null);
 
+    public static bool IsNamespace(string name) => DnsLabel().IsMatch(name);
+
     public bool Contains(string scope) => Names?.Contains(scope) ?? scope.Length > 0;
+
+    [GeneratedRegex(@"^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?\z")]
+    private static partial Regex DnsLabel();
 }
 
 internal readonly record struct PoolKey(string Scope, string Name);
