@@ -3,7 +3,11 @@ using Trax.Benchmarks.Trials;
 namespace Trax.Benchmarks.Reporting;
 
 /// <summary>A trial of a given size. A name with a space is one of peers/peer.js.</summary>
-internal sealed record Run(string Trial, int Count);
+internal sealed record Run(string Trial, int Count)
+{
+    /// <summary>Whether the trial runs on the library of the first release.</summary>
+    public bool OnFirstRelease { get; init; }
+}
 
 /// <summary>One figure of a trial, beside the same figure of another.</summary>
 internal sealed record Comparison(string Group, string Measure, string Figure, Run Trax, string Against = "", Run? Other = null);
@@ -38,6 +42,10 @@ internal static class Comparisons
         new("limits", "over 2,000 groups, jobs/s", "rate", new("drain-groups", 100_000), Usual, Drain),
         new("limits", "in a group with a cap of 500, jobs/s", "rate", new("drain-capped", 100_000), Usual, Drain),
         new("runner", "through an HTTP runner, jobs/s", "rate", new("drain-http", 10_000), Usual, Drain),
+        BesideFirstRelease("runner", "", "rate", new("drain-http", 10_000)),
+        BesideFirstRelease("queueing", "queueing 100,000 jobs, 5,000 to a call, ms", "milliseconds", new("queue-many", 100_000)),
+        BesideFirstRelease("queueing", "queueing 10,000 orders one by one, ms", "milliseconds", new("queue-one-by-one", 10_000)),
+        BesideFirstRelease("queueing", "scheduling 50,000 typed orders, ms", "milliseconds", new("queue-typed", 50_000)),
         new("latency", "queue to start in a pool, median, ms", "median", PoolLatency, "Hangfire", HangfireLatency),
         new("latency", "", "median", PoolLatency, "graphile-worker", GraphileLatency),
         new("latency", "queue to start in a pool, p99, ms", "p99", PoolLatency, "Hangfire", HangfireLatency),
@@ -63,4 +71,7 @@ internal static class Comparisons
     ];
 
     public static IEnumerable<string> Groups => All.Select(comparison => comparison.Group).Distinct();
+
+    private static Comparison BesideFirstRelease(string group, string measure, string figure, Run run) =>
+        new(group, measure, figure, run, "Trax 0.1", run with { OnFirstRelease = true });
 }

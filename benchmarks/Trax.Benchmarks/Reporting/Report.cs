@@ -8,6 +8,9 @@ namespace Trax.Benchmarks.Reporting;
 /// <summary>Runs every trial once in each round, so that whatever else the machine does falls on all of them alike.</summary>
 internal static class Report
 {
+    /// <summary>A copy of this program that scripts/bench has given the library of the first release.</summary>
+    private static string OnFirstRelease => Repository.PathOf("artifacts/benchmarks-on-first-release/Trax.Benchmarks");
+
     public static async Task PrintAsync(Comparison[] comparisons, int rounds)
     {
         await using var server = await PostgresServer.StartAsync();
@@ -21,7 +24,8 @@ internal static class Report
                 var database = await server.CreateDatabaseAsync();
                 var printed = await CommandFor(run, database).RunAsync();
                 figures.Add(JsonSerializer.Deserialize<Figures>(printed)!);
-                await Console.Error.WriteAsync($"round {round}, {run.Trial} {run.Count}: {printed}");
+                var release = run.OnFirstRelease ? " on 0.1" : "";
+                await Console.Error.WriteAsync($"round {round}, {run.Trial} {run.Count}{release}: {printed}");
                 await Sql.RunAsync(admin, $"drop database {new Uri(database).Segments[^1]} with (force)");
             }
         }
@@ -47,7 +51,7 @@ internal static class Report
         var count = run.Count.ToString(CultureInfo.InvariantCulture);
         var command = run.Trial.Split(' ') is [var peer, var measure]
             ? new Command("node", "benchmarks/peers/peer.js", peer, measure, database, count)
-            : new Command(Environment.ProcessPath!, "trial", run.Trial, database, count);
+            : new Command(run.OnFirstRelease ? OnFirstRelease : Environment.ProcessPath!, "trial", run.Trial, database, count);
         return command with { Deadline = TimeSpan.FromMinutes(15) };
     }
 

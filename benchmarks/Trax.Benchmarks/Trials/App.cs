@@ -65,14 +65,12 @@ internal static class App
 
     public static T Get<T>(this IHost host) where T : notnull => host.Services.GetRequiredService<T>();
 
-    public static async Task EnqueueAsync(this IHost host, int jobs, QueueOptions? options = null)
-    {
-        foreach (var numbers in Enumerable.Range(0, jobs).Chunk(5000))
-        {
-            await host.Get<ITrainExecutionService>().QueueManyAsync(
-                nameof(INoopTrain), numbers.Select(number => $$"""{"number":{{number}}}"""), options ?? new());
-        }
-    }
+    /// <summary>Apart from the overload with options, which the first release does not have.</summary>
+    public static Task EnqueueAsync(this IHost host, int jobs) =>
+        InChunksAsync(jobs, inputs => host.Get<ITrainExecutionService>().QueueManyAsync(nameof(INoopTrain), inputs));
+
+    public static Task EnqueueAsync(this IHost host, int jobs, QueueOptions options) =>
+        InChunksAsync(jobs, inputs => host.Get<ITrainExecutionService>().QueueManyAsync(nameof(INoopTrain), inputs, options));
 
     /// <summary>Queues an equal share of the jobs under each of many keys or groups, from several callers at once.</summary>
     public static Task EnqueueAsync(this IHost host, int jobs, int shares, Func<int, QueueOptions> options) => Parallel.ForAsync(
@@ -91,6 +89,14 @@ internal static class App
         {
             await host.Get<ITraxScheduler>().ScheduleManyAsync<INoopTrain, Job>(
                 numbers.Select(number => ($"{prefix}-{number}", new Job(number))), schedule, configure);
+        }
+    }
+
+    private static async Task InChunksAsync(int jobs, Func<IEnumerable<string>, Task> queue)
+    {
+        foreach (var numbers in Enumerable.Range(0, jobs).Chunk(5000))
+        {
+            await queue(numbers.Select(number => $$"""{"number":{{number}}}"""));
         }
     }
 }

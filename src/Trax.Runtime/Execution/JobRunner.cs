@@ -43,7 +43,7 @@ internal sealed partial class JobRunner(
             foreach (var job in byMayRun[true])
             {
                 slots.Take();
-                _ = RunAsync(Register(job, slots), job, mayRun: true, slots);
+                _ = RunAsync(Register(job, slots), job, mayRun: true);
             }
 
             return claimed;
@@ -80,7 +80,7 @@ internal sealed partial class JobRunner(
 
     private bool TryReserve(ClaimedAttempt job) => !IsSuspect(job) || Interlocked.Exchange(ref _isRunningSuspect, 1) == 0;
 
-    private async Task RunAsync(RunningAttempt attempt, ClaimedAttempt job, bool mayRun, Slots? slots = null)
+    private async Task RunAsync(RunningAttempt attempt, ClaimedAttempt job, bool mayRun)
     {
         // An input's converters and a hook are users' code, and must not hold up the loop that claims.
         await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
@@ -102,8 +102,7 @@ internal sealed partial class JobRunner(
                 Volatile.Write(ref _isRunningSuspect, 0);
             }
 
-            attempt.LeaveSlot();
-            slots?.Finish();
+            attempt.Finish();
         }
     }
 

@@ -18,14 +18,14 @@ internal sealed partial class Lease(
     private static readonly TimeSpan ResignTimeout = TimeSpan.FromSeconds(2);
 
     private readonly SemaphoreSlim _renewing = new(1, 1);
+    private readonly Lazy<List<KeyValuePair<string, int>>> _slots = new(() => [.. options.SlotsByPool(placement.PoolName)]);
     private volatile Held? _held;
 
     /// <summary>The lease that is held, if one has been taken.</summary>
     public Guid? Id => _held?.Id;
 
     /// <summary>The pools that this process publishes its trains under. None unless it runs queued work.</summary>
-    public List<string> Pools =>
-        [.. options.SlotsByPool(placement.PoolName).Select(pool => pool.Key).DefaultIfEmpty(options.RunnerPool).OfType<string>()];
+    public List<string> Pools => [.. _slots.Value.Select(pool => pool.Key).DefaultIfEmpty(options.RunnerPool).OfType<string>()];
 
     protected override bool IsEssential => true;
 
@@ -101,7 +101,7 @@ internal sealed partial class Lease(
     {
         // Every kind of process takes a lease before its first attempt, which must already see the stored settings.
         await settings.LoadAsync(ct);
-        var (pools, slots) = (Pools, options.SlotsByPool(placement.PoolName));
+        var (pools, slots) = (Pools, _slots.Value);
         var trains = pools is [] ? [] : registry.DiscoverTrains();
         var worker = new Worker
         {

@@ -25,7 +25,7 @@ internal sealed class RunningAttempt(AttemptRef reference, Metadata metadata, Sl
 {
     private readonly CancellationTokenSource _cancellation = new();
     private readonly TaskCompletionSource<StopReason> _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Slots? _slots = slots;
+    private int _hasLeftSlot;
 
     /// <summary>Completed once its outcome is stored, or it has been given up. A stopping process waits for this.</summary>
     public TaskCompletionSource Over { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -50,7 +50,20 @@ internal sealed class RunningAttempt(AttemptRef reference, Metadata metadata, Sl
     public bool HasExited { get; set; }
 
     /// <summary>Gives its slot back, if it has one and has not done so yet.</summary>
-    public void LeaveSlot() => Interlocked.Exchange(ref _slots, null)?.Release();
+    public void LeaveSlot()
+    {
+        if (Interlocked.Exchange(ref _hasLeftSlot, 1) == 0)
+        {
+            slots?.Release();
+        }
+    }
+
+    /// <summary>Called once, when this process has nothing more to do for it.</summary>
+    public void Finish()
+    {
+        LeaveSlot();
+        slots?.Finish();
+    }
 
     public void Stop(StopReason reason)
     {

@@ -31,7 +31,8 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
         }
 
         return runs.DeduplicationKey is null
-            ? await Queueing(runs).Then("Enqueue").Prepared().ListAsync(row => row.QueuedRun(), ct)
+            ? await Queueing(runs).Then("Enqueue").Prepared().With("external_ids", runs.Inputs, _ => Guid.CreateVersion7())
+                .ListAsync(row => row.QueuedRun(), ct)
             : [await EnqueueOnceAsync(runs, ct)];
     }
 

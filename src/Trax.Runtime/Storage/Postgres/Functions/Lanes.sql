@@ -84,12 +84,15 @@ begin
     ), postponed as (
         insert into trax.queue_change (scope, group_name, concurrency_key, manifest_id)
         select _scope, coalesce(group_name, ''), concurrency_key, manifest_id from locked where run_row is null
+    ), last as materialized (
+        select group_name, (
+            select turn from trax.work_queue
+            where state = 'ready' and scope = _scope and group_name = keyed.group_name and concurrency_key is not null
+            order by turn desc limit 1) as turn
+        from (select distinct group_name from next where concurrency_key is not null) keyed
     ), unblocked as (
         update trax.work_queue run set turn = greatest(run.id << 8, (
-            select last.turn + locked.nth from trax.work_queue last
-            where last.state = 'ready' and last.scope = _scope and last.group_name = locked.group_name
-              and last.concurrency_key is not null and locked.concurrency_key is not null
-            order by last.turn desc limit 1))
+            select turn + locked.nth from last where group_name = locked.group_name and locked.concurrency_key is not null))
         from locked where run.ctid = locked.run_row
         returning coalesce(run.group_name, '') as group_name, coalesce(run.worker_pool, '') as worker_pool, run.train, run.place
     )

@@ -4,10 +4,6 @@
 create or replace function trax.note_run_changes() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-    if not exists (select from changed where is_limited or status <> 'dispatched') then
-        return null;
-    end if;
-
     if exists (select from changed where is_limited or status = 'delayed') then
         insert into trax.queue_change (scope, group_name, worker_pool, train, place, concurrency_key, manifest_id)
         select scope, coalesce(group_name, ''), coalesce(worker_pool, ''), train, min(place) filter (where state = 'ready'),

@@ -1,11 +1,12 @@
 -- name: Enqueue
+-- The ids come from the caller, since making them here would take a sixth of the time.
 insert into trax.work_queue (
     scope, train, input, status, origin, priority, scheduled_time, run_at, trace_parent, worker_pool, group_name, concurrency_key,
-    max_retries, retry_delay, timeout)
+    max_retries, retry_delay, timeout, external_id)
 select @scope, @train, input::jsonb, case when @delay > interval '0' then 'delayed' else 'queued' end, 'caller', @priority,
     statement_timestamp() + @delay, statement_timestamp() + @delay, @trace_parent::text, @pool::text, @group::text,
-    @concurrency_key::text, @max_retries::int, @retry_delay::interval, @timeout::interval
-from unnest(@inputs::text[]) input
+    @concurrency_key::text, @max_retries::int, @retry_delay::interval, @timeout::interval, external_id::text
+from unnest(@inputs::text[], @external_ids::uuid[]) run(input, external_id)
 returning id, external_id
 
 -- name: EnqueueOnce
@@ -33,7 +34,6 @@ insert into trax.manifest_group (scope, name, source, priority, is_enabled)
 select @scope, @group::text, 'code', 0, true
 where not exists (select from trax.manifest_group where scope = @scope and name = @group::text)
 on conflict do nothing
-
 
 -- name: HasGroup
 select exists (select from trax.manifest_group where scope = @scope and name = @group::text)
