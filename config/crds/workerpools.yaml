@@ -35,7 +35,8 @@ spec:
       schema:
         openAPIV3Schema:
           description: >-
-            A place where trains run: pods that the operator deploys, or a destination that it sends work to.
+            A place where trains run: pods that the operator deploys, a Job for each attempt, or a destination that it sends
+            work to.
           type: object
           properties:
             apiVersion:
@@ -52,9 +53,11 @@ spec:
               default: {}
               properties:
                 type:
-                  description: Standalone pods take work from PostgreSQL. Http, Sqs and Lambda pools have it sent to them.
+                  description: >-
+                    Standalone pods take work from PostgreSQL. Http, Sqs and Lambda pools have it sent to them. A Job pool
+                    runs any container, in one Kubernetes Job for each attempt.
                   type: string
-                  enum: [Standalone, Http, Sqs, Lambda]
+                  enum: [Standalone, Http, Sqs, Lambda, Job]
                   default: Standalone
                 trains:
                   description: >-
@@ -64,11 +67,12 @@ spec:
                 image:
                   description: >-
                     For Standalone and Http, the image that holds the trains. The chart's ready-made worker if left out.
+                    For Job, short for a template with one container.
                   type: string
                 allowCommands:
                   description: >-
-                    Offers the ready-made worker's ICommandTrain. Whoever can write a TrainManifest in this namespace can
-                    then run any program in these pods.
+                    Offers ICommandTrain, in a Job pool or on the ready-made worker. Whoever can write a TrainManifest in this
+                    namespace can then run any program in these pods.
                   type: boolean
                   default: false
                 injectWorker:
@@ -152,9 +156,37 @@ spec:
                 template:
                   description: >-
                     A pod template that is laid over the generated one, for env, resources, nodeSelector and the like. The
-                    container that runs the trains is named worker.
+                    container that runs the trains is named worker. For Job, it is the whole pod.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
+                job:
+                  description: Settings for type Job.
+                  type: object
+                  properties:
+                    fromCronJob:
+                      description: >-
+                        In place of template, the pod of this suspended CronJob in the same namespace, as it is at each start.
+                      type: string
+                      maxLength: 253
+                    container:
+                      description: The container whose exit, log and output count. The first if left out.
+                      type: string
+                      maxLength: 63
+                    maxActive:
+                      description: The most attempts that run at once.
+                      type: integer
+                      format: int32
+                      default: 10
+                      minimum: 0
+                      maximum: 10000
+                    startTimeout:
+                      description: A pod that has not started after this long fails its attempt, with the cause.
+                      type: string
+                      default: 10m
+                    keepFailed:
+                      description: How long the Job of a failed attempt stays, for kubectl describe and logs.
+                      type: string
+                      default: 1h
                 http:
                   description: Settings for type Http.
                   type: object
@@ -247,7 +279,7 @@ spec:
                         type: string
                         format: date-time
                 replicas:
-                  description: How many pods there are.
+                  description: How many pods there are. For Job, how many attempts are running.
                   type: integer
                   format: int32
                 readyReplicas:

@@ -10,10 +10,20 @@ internal static class Marks
     public const string CancelRequested = "trax.dev/cancel-requested";
     public const string Manifest = "trax.dev/manifest";
     public const string Pool = "trax.dev/worker-pool";
+    public const string Attempt = "trax.dev/attempt-id";
     public const string ManagedBy = "app.kubernetes.io/managed-by";
     public const string Operator = "trax-operator";
 
     private const int LongestLabel = 63;
+
+    private static readonly string[] OfOwners =
+    [
+        "kubectl.kubernetes.io/", "helm.sh/", "meta.helm.sh/", "postrenderer.helm.sh/", "argocd.argoproj.io/",
+        "kustomize.toolkit.fluxcd.io/", "helm.toolkit.fluxcd.io/", ManagedBy, "app.kubernetes.io/instance",
+    ];
+
+    /// <summary>Whether a tool marks what it owns with this, and would claim whatever it was copied to.</summary>
+    public static bool IsOfOwner(string mark) => OfOwners.Any(owner => mark.StartsWith(owner, StringComparison.Ordinal));
 
     /// <summary>A resource's name as a label value. Names can be longer than labels, and then end in a hash.</summary>
     public static string LabelValue(string name) => name.Length <= LongestLabel ? name : Abbreviate(name);

@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using k8s.Models;
 using Trax.Remote.Sending;
 
@@ -11,19 +9,29 @@ internal static class PoolValidator
     /// <summary>The container that runs the trains.</summary>
     public const string WorkerContainer = "worker";
 
-    private const int MostTemplateFaults = 20;
-
     /// <summary>A run that goes on for much longer past its timeout is taken for stale.</summary>
     public static readonly TimeSpan LongestCommandGrace = TimeSpan.FromMinutes(30);
 
     private static readonly TimeSpan LongestDrain = TimeSpan.FromDays(30);
 
+    /// <summary>For each type that has settings of its own: their field, and what they need.</summary>
+    private static readonly Section[] Sections =
+    [
+        new(PoolType.Http, "http", spec => spec.Http, (spec, errors) => CheckRunner(spec.Http ?? new(), errors)),
+        new(PoolType.Sqs, "sqs", spec => spec.Sqs, (spec, errors) =>
+            Require(spec.Sqs?.QueueUrl, "spec.sqs.queueUrl", "A pool of type Sqs needs the URL of its queue.", errors)),
+        new(PoolType.Lambda, "lambda", spec => spec.Lambda, (spec, errors) => Require(
+            spec.Lambda?.FunctionName, "spec.lambda.functionName", "A pool of type Lambda needs the name or ARN of its function.",
+            errors)),
+        new(PoolType.Job, "job", spec => spec.Job, JobPoolRules.Check),
+    ];
+
     public static IReadOnlyList<SpecError> Validate(WorkerPoolResource pool)
     {
         var (spec, errors) = (pool.Spec, new SpecErrors(pool));
-        if (spec.Template is { } template)
+        if (spec.Template is { } json && PodTemplates.Read(json, errors) is { } template && spec.Type != PoolType.Job)
         {
-            CheckTemplate(template, errors);
+            CheckOverlay(template, errors);
         }
 
         foreach (var (index, train) in (spec.Trains ?? []).Index())
@@ -43,32 +51,26 @@ internal static class PoolValidator
             errors.Number("spec.autoscaling.backlogPerReplica", scaling.BacklogPerReplica, 1);
         }
 
-        CheckDestination(spec, errors);
+        CheckSections(spec, errors);
         CheckCommands(spec, errors);
         return errors.All;
     }
 
-    private static void CheckDestination(WorkerPoolSpec spec, SpecErrors errors)
+    private static void CheckSections(WorkerPoolSpec spec, SpecErrors errors)
     {
-        (PoolType Type, string Field, object? Settings)[] sections =
-            [(PoolType.Http, "http", spec.Http), (PoolType.Sqs, "sqs", spec.Sqs), (PoolType.Lambda, "lambda", spec.Lambda)];
-        foreach (var (type, field, _) in sections.Where(section => section.Settings is not null && section.Type != spec.Type))
+        foreach (var other in Sections.Where(section => section.Type != spec.Type && section.Settings(spec) is not null))
         {
-            errors.Add($"spec.{field}", $"has no effect in a pool of type {spec.Type}. Set type: {type}, or remove it.");
+            errors.Add($"spec.{other.Field}", $"has no effect in a pool of type {spec.Type}. Set type: {other.Type}, or remove it.");
         }
 
-        switch (spec.Type)
+        Array.Find(Sections, section => section.Type == spec.Type)?.Check(spec, errors);
+    }
+
+    private static void Require(string? text, string field, string why, SpecErrors errors)
+    {
+        if (text.OrNull() is null)
         {
-            case PoolType.Http when spec.Http is { } http:
-                CheckRunner(http, errors);
-                break;
-            case PoolType.Sqs when string.IsNullOrWhiteSpace(spec.Sqs?.QueueUrl):
-                errors.Add("spec.sqs.queueUrl", "is missing. A pool of type Sqs needs the URL of its queue.");
-                break;
-            case PoolType.Lambda when string.IsNullOrWhiteSpace(spec.Lambda?.FunctionName):
-                errors.Add(
-                    "spec.lambda.functionName", "is missing. A pool of type Lambda needs the name or ARN of its function.");
-                break;
+            errors.Add(field, $"is missing. {why}");
         }
     }
 
@@ -100,7 +102,11 @@ internal static class PoolValidator
             errors.Add("spec.allowCommands", "has no effect in a pool whose pods Trax does not deploy. Remove it.");
         }
 
-        if (spec is { InjectWorker: true, Image: null or "" })
+        if (spec is { InjectWorker: true, Type: PoolType.Job })
+        {
+            errors.Add("spec.injectWorker", "has no effect in a pool of type Job, whose pods need no worker. Remove it.");
+        }
+        else if (spec is { InjectWorker: true, Image: null or "" })
         {
             errors.Add("spec.injectWorker", "has no image to bring the worker into. Set spec.image, or remove injectWorker.");
         }
@@ -110,34 +116,8 @@ internal static class PoolValidator
         }
     }
 
-    // The API server keeps whatever is under template, so a misspelt field would otherwise vanish on its way to the pods.
-    private static void CheckTemplate(JsonElement json, SpecErrors errors)
+    private static void CheckOverlay(V1PodTemplateSpec template, SpecErrors errors)
     {
-        // Reading stops at the first fault, so each is taken out in turn to find the next.
-        var (rest, template) =
-            (JsonNode.Parse(json.GetRawText(), documentOptions: ResourceJson.AnyDepth), (V1PodTemplateSpec?)null);
-        for (var faults = 0; template is null; faults++)
-        {
-            try
-            {
-                template = rest.Deserialize<V1PodTemplateSpec>(ResourceJson.Strict) ?? new();
-            }
-            catch (Exception error)
-                when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
-            {
-                var path = (error as JsonException)?.Path;
-                errors.Add($"spec.template{path?[1..]}", error is QuantityException ? error.Message
-                    : "is not a field of a pod template, or has a value of the wrong form. "
-                        + "See kubectl explain podtemplate.template.");
-                if (faults == MostTemplateFaults || Find(rest, path ?? "") is not { Parent: JsonObject parent } node)
-                {
-                    return;
-                }
-
-                parent.Remove(node.GetPropertyName());
-            }
-        }
-
         foreach (var (index, container) in (template.Spec?.Containers ?? []).Index())
         {
             if (container is null or { Name: not (null or WorkerContainer), Image: null })
@@ -149,9 +129,6 @@ internal static class PoolValidator
         }
     }
 
-    private static JsonNode? Find(JsonNode? node, string path) =>
-        node is null || !path.StartsWith(node.GetPath(), StringComparison.Ordinal) ? null
-        : node.GetPath() == path ? node
-        : ((node as JsonObject)?.Select(field => field.Value) ?? node as JsonArray ?? [])
-            .Select(child => Find(child, path)).FirstOrDefault(found => found is not null);
+    private sealed record Section(
+        PoolType Type, string Field, Func<WorkerPoolSpec, object?> Settings, Action<WorkerPoolSpec, SpecErrors> Check);
 }

@@ -36,5 +36,8 @@ internal static class Reasons
     public const string DeploymentRefused = nameof(DeploymentRefused);
     public const string WorkerNotReady = nameof(WorkerNotReady);
     public const string OldWorkers = nameof(OldWorkers);
+    public const string CronJobNotFound = nameof(CronJobNotFound);
+    public const string CronJobNotSuspended = nameof(CronJobNotSuspended);
+    public const string JobRefused = nameof(JobRefused);
     public const string Scaled = nameof(Scaled);
 }

@@ -15,6 +15,7 @@ internal enum PoolType
     Http,
     Sqs,
     Lambda,
+    Job,
 }
 
 internal sealed record WorkerPoolSpec
@@ -48,7 +49,12 @@ internal sealed record WorkerPoolSpec
     public SqsDestination? Sqs { get; init; }
 
     public LambdaDestination? Lambda { get; init; }
+
+    public JobSettings? Job { get; init; }
 }
+
+internal sealed record JobSettings(
+    string? FromCronJob = null, string? Container = null, int MaxActive = 10, string StartTimeout = "10m", string KeepFailed = "1h");
 
 internal sealed record PoolAutoscaling(int MinReplicas = 0, int MaxReplicas = 10, int BacklogPerReplica = 100);
 

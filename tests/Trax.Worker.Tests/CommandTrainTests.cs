@@ -123,7 +123,7 @@ public sealed class CommandTrainTests : IAsyncDisposable
         var output = await RunAsync(Shell(@"head -c 3000000 /dev/zero | tr '\0' x; echo; echo end"));
 
         Assert.Equal("end", output.LastLines[^1]);
-        Assert.Equal(OutputLog.LongestLine, output.LastLines.Max(line => line.Length));
+        Assert.Equal(Trax.Trains.OutputLines.LongestLine, output.LastLines.Max(line => line.Length));
     }
 
     [Theory]

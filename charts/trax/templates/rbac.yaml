@@ -15,10 +15,20 @@
 - apiGroups: [""]
   resources: [services]
   verbs: [get, create, update, delete]
-# To say why a pool's pod cannot start.
+# For pools of type Job. A CronJob is only ever read.
+- apiGroups: [batch]
+  resources: [jobs]
+  verbs: [get, list, watch, create, patch, delete]
+- apiGroups: [batch]
+  resources: [cronjobs]
+  verbs: [list, watch]
+- apiGroups: [""]
+  resources: [pods/log]
+  verbs: [get]
+# To say why a pod cannot start, and to stop one whose Job was deleted without it.
 - apiGroups: [""]
   resources: [pods]
-  verbs: [list, watch]
+  verbs: [list, watch, delete]
 # To leave the replica count alone where an autoscaler has it.
 - apiGroups: [autoscaling]
   resources: [horizontalpodautoscalers]
@@ -28,9 +38,10 @@
 - apiGroups: [""]
   resources: [secrets]
   verbs: [get, create]
+# Only events say why a Job's pod was refused, or that its volume is missing.
 - apiGroups: [""]
   resources: [events]
-  verbs: [create]
+  verbs: [create, list]
 {{- if include "trax.shareWith" . }}
 # For database.shareWith. A namespace may be created after the release, so this cannot be in a Role of its own.
 - apiGroups: [""]

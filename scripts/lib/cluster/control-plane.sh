@@ -32,7 +32,7 @@ start_apiserver() {
 
 start_controllers() {
   local controllers=(
-    deployment replicaset statefulset job disruption garbagecollector namespace
+    deployment replicaset statefulset job cronjob resourcequota disruption garbagecollector namespace
     serviceaccount serviceaccount-token clusterrole-aggregation pvc-protection
   )
   local options=(

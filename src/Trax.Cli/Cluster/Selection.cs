@@ -48,8 +48,11 @@ internal sealed class Selection
 
     public string? SelectorOf(ParseResult args) => args.GetValue(_selector);
 
-    public bool IsGiven(ParseResult args) =>
-        args.GetValue(_names) is [_, ..] || args.GetValue(_selector) is not null || args.GetValue(_everywhere);
+    public string[] NamesIn(ParseResult args) => [.. (args.GetValue(_names) ?? []).Select(name => Parse(name, _kinds).Name)];
+
+    public bool IsGiven(ParseResult args) => args.GetValue(_names) is [_, ..] || IsGivenBesidesNames(args);
+
+    public bool IsGivenBesidesNames(ParseResult args) => args.GetValue(_selector) is not null || args.GetValue(_everywhere);
 
     /// <summary>Refuses what is unclear, before anything is sent.</summary>
     public void Check(ParseResult args)

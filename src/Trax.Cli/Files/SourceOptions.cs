@@ -49,6 +49,25 @@ internal sealed class SourceOptions(bool required)
         return reading;
     }
 
+    /// <summary>The text of the one file that is given, or else of standard input.</summary>
+    public string ReadOne(ParseResult args, Terminal terminal)
+    {
+        var file = args.GetValue(_files) switch
+        {
+            null or [] => StandardInput,
+            [var only] => only,
+            _ => throw new CommandException("this reads one file. Give -f once, or pipe the text in."),
+        };
+        try
+        {
+            return Decoding.Decode(Bytes(file, terminal));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or UnreadableException)
+        {
+            throw new CommandException($"{file}: {error.Message}");
+        }
+    }
+
     private static IEnumerable<string> FilesIn(string path, bool recursive) => path switch
     {
         _ when Directory.Exists(path) => Directory

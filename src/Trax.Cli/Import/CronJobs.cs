@@ -7,13 +7,44 @@ using Trax.Storage;
 namespace Trax.Cli.Import;
 
 /// <param name="Warnings">What could not be carried over, or means something else now, by its field in the CronJob.</param>
-internal sealed record Conversion(JsonObject Pool, JsonObject Manifest, List<SpecError> Warnings);
+internal sealed record Conversion(JsonObject Pool, JsonObject Manifest, List<SpecError> Warnings)
+{
+    /// <summary>As comments, the warnings reach whoever reviews the file.</summary>
+    public string ToYaml() =>
+        $"---\n{string.Concat(Warnings.Select(warning => $"# {Terminal.OneLine($"{warning}")}\n"))}"
+        + $"{YamlWriter.Write(Pool)}---\n{YamlWriter.Write(Manifest)}";
+}
 
-/// <summary>
-/// Turns a CronJob into a pool of its own, which has no pod while it is idle, and a manifest of the command train.
-/// </summary>
+/// <summary>Where an imported CronJob's pod goes.</summary>
+internal enum ImportMode
+{
+    /// <summary>Into a Job pool, as it is.</summary>
+    Copy,
+
+    /// <summary>Nowhere: a Job pool refers to the CronJob.</summary>
+    ByReference,
+
+    /// <summary>Into a pool whose pods run the command beside an injected worker.</summary>
+    Warm,
+}
+
+/// <summary>What differs by <see cref="ImportMode"/>.</summary>
+/// <param name="Spec">The pool's, given the manifest's timeout.</param>
+internal sealed record ImportedPod(string Train, Func<string?, object> Spec)
+{
+    public object? Input { get; init; }
+
+    /// <summary>The pod's own deadline, if that has to become the timeout.</summary>
+    public long? DeadlineSeconds { get; init; }
+
+    /// <summary>Whether it is known not to work as it is.</summary>
+    public bool IsUnfit { get; init; }
+}
+
+/// <summary>Turns a CronJob into a pool of its own, which has no pod while it is idle, and a manifest.</summary>
 internal static class CronJobs
 {
+    private const string History = "Runs are kept for the chart's historyRetention.";
     private const int DefaultBackoffLimit = 6;
     private const int MostOverlappingRuns = 10;
 
@@ -22,42 +53,58 @@ internal static class CronJobs
     /// </summary>
     private const int LongestShortDeadline = 600;
 
-    /// <summary>Marks of the tools that own the CronJob, which would claim the new resources too.</summary>
-    private static readonly string[] OwnerMarks =
-    [
-        "kubectl.kubernetes.io/", "helm.sh/", "meta.helm.sh/", "argocd.argoproj.io/", "kustomize.toolkit.fluxcd.io/",
-        "helm.toolkit.fluxcd.io/", "app.kubernetes.io/managed-by", "app.kubernetes.io/instance",
-    ];
+    public static bool IsOne(Document document) => document is { Kind: "CronJob", ApiVersion: "batch/v1" or "batch/v1beta1" };
 
     /// <exception cref="CommandException">No valid resources can be made of it.</exception>
-    public static Conversion Convert(Document cronJob)
+    public static Conversion Convert(Document cronJob, ImportMode mode)
     {
         var warnings = new List<SpecError>();
         var root = new Fields(cronJob.Json!.DeepClone().AsObject(), "", warnings);
         var (metadata, spec) = (Metadata(cronJob, root.Open("metadata")), root.Open("spec"));
         var jobTemplate = spec.Open("jobTemplate");
         var job = jobTemplate.Open("spec");
-        var pod = JobPod.Read(job.Open("template"));
-
         var policy = spec.Take<string>("concurrencyPolicy") ?? nameof(ConcurrencyPolicy.Allow);
+        var pod = mode == ImportMode.Warm
+            ? InWarmPool(jobTemplate, job, policy)
+            : JobPools.Of(spec, jobTemplate, job, mode == ImportMode.ByReference ? cronJob.Name : null);
+
         var retries = job.Take<int?>("backoffLimit") ?? DefaultBackoffLimit;
         var timeout = Timeout(job, pod.DeadlineSeconds, retries);
+        var (isSuspended, hasSeveralPods) = (spec.Take<bool>("suspend"), JobPoolRules.HasSeveralPods(job.Rest));
         var manifest = new
         {
-            train = TrainNames.Command,
+            train = pod.Train,
             workerPool = cronJob.Name,
-            input = new { command = pod.Command, expandVariables = pod.UsesVariables ? true : (bool?)null },
+            input = pod.Input,
             schedule = Schedule(spec),
             concurrencyPolicy = policy,
             timeout = timeout ?? TrainManifestSpec.NoTimeout,
             maxRetries = retries,
             retryDelay = "10s",
             onDeadLetter = DeadLetterPolicy.Continue,
-            suspend = spec.Take<bool>("suspend") || pod.Command is [] ? true : (bool?)null,
+            suspend = isSuspended || pod.IsUnfit || hasSeveralPods ? true : (bool?)null,
         };
 
+        if (mode == ImportMode.ByReference && isSuspended)
+        {
+            spec.Warn("suspend", "suspends the manifest too. If it was set only for this move, remove it from the manifest.");
+        }
+
+        DropTheRest(spec, jobTemplate, job);
+        return new(
+            Checked(WorkerPoolResource.KindName, metadata, pod.Spec(timeout)),
+            Checked(TrainManifestResource.KindName, metadata, manifest),
+            warnings);
+    }
+
+    private static ImportedPod InWarmPool(Fields jobTemplate, Fields job, string policy)
+    {
+        var pod = WarmPod.Read(job.Open("template"));
+        job.Drop(History, ("ttlSecondsAfterFinished", null));
+        jobTemplate.Open("metadata").Drop("There are no Jobs.", ("labels", new JsonObject()), ("annotations", new JsonObject()));
+
         // One run to a pod, because the container's resources were meant for one.
-        var pool = new
+        return new(TrainNames.Command, timeout => new
         {
             image = pod.Image,
             allowCommands = true,
@@ -68,13 +115,12 @@ internal static class CronJobs
                 0, policy == nameof(ConcurrencyPolicy.Allow) ? MostOverlappingRuns : 1, BacklogPerReplica: 1),
             drainTimeout = timeout ?? "1d",
             template = pod.Template,
+        })
+        {
+            Input = new { command = pod.Command, expandVariables = pod.UsesVariables ? true : (bool?)null },
+            DeadlineSeconds = pod.DeadlineSeconds,
+            IsUnfit = pod.IsUnfit,
         };
-
-        DropTheRest(spec, jobTemplate, job);
-        return new(
-            Checked(WorkerPoolResource.KindName, metadata, pool),
-            Checked(TrainManifestResource.KindName, metadata, manifest),
-            warnings);
     }
 
     private static object Metadata(Document cronJob, Fields metadata)
@@ -93,7 +139,7 @@ internal static class CronJobs
         };
 
         Dictionary<string, string>? Own(string field) => metadata.Take<Dictionary<string, string>>(field)
-            ?.Where(mark => !OwnerMarks.Any(owner => mark.Key.StartsWith(owner, StringComparison.Ordinal)))
+            ?.Where(mark => !Marks.IsOfOwner(mark.Key))
             .ToDictionary() is { Count: > 0 } own ? own : null;
     }
 
@@ -146,14 +192,15 @@ internal static class CronJobs
 
     private static void DropTheRest(Fields spec, Fields jobTemplate, Fields job)
     {
-        const string History = "Runs are kept for the chart's historyRetention.";
         spec.Drop(History, ("successfulJobsHistoryLimit", 3), ("failedJobsHistoryLimit", 1));
-        job.Drop(History, ("ttlSecondsAfterFinished", null));
-        job.Drop("A tick runs the command once.", ("parallelism", 1), ("completions", 1), ("completionMode", "NonIndexed"));
-        job.Drop("Every exit code but 0 is a failure, and is retried.", ("podFailurePolicy", null), ("successPolicy", null));
         job.Drop(
-            "There are no Jobs.", ("suspend", false), ("manualSelector", false), ("podReplacementPolicy", "TerminatingOrFailed"));
-        jobTemplate.Open("metadata").Drop("There are no Jobs.", ("labels", new JsonObject()), ("annotations", new JsonObject()));
+            "An attempt is one pod, so the manifest is suspended.",
+            ("parallelism", 1), ("completions", 1), ("completionMode", "NonIndexed"));
+        job.Drop("Every exit code but 0 is a failure, and is retried.", ("podFailurePolicy", null), ("successPolicy", null));
+        job.Drop("Trax decides when a pod starts.", ("suspend", false), ("manualSelector", false));
+
+        // Trax never starts a pod before the last has ended, which either policy allows.
+        job.Take<string>("podReplacementPolicy");
         job.DropRest();
         jobTemplate.DropRest();
         spec.DropRest();

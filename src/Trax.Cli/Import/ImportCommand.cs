@@ -13,6 +13,21 @@ internal sealed class ImportCommand : Command
     private readonly SourceOptions _sources = new(required: false);
     private readonly OutputOption _output = new();
 
+    private readonly Option<bool> _byReference = new("--by-reference")
+    {
+        Description = "Leave each pod in its CronJob, which stays suspended, and refer to it.",
+    };
+
+    private readonly Option<bool> _postRender = new("--post-render")
+    {
+        Description = "As Helm's post-renderer: read a chart from standard input, and print it with its CronJobs moved by reference.",
+    };
+
+    private readonly Option<bool> _warm = new("--warm")
+    {
+        Description = "Run each command in a pod that can stay up, beside a worker that is copied into its image.",
+    };
+
     public ImportCommand(Terminal terminal, ClusterOptions cluster)
         : base(
             "import", "Prints a WorkerPool and a TrainManifest for each CronJob in files or in the cluster. It changes nothing.")
@@ -20,9 +35,37 @@ internal sealed class ImportCommand : Command
         (_terminal, _selection) = (terminal, new(this, changes: false, CronJob));
         _sources.AddTo(this);
         Add(_output);
-        SetAction(
-            async (args, ct) =>
-                Print(args, _sources.AreGiven(args) ? FromFiles(args, cluster) : await FromClusterAsync(args, cluster, ct)));
+        Add(_byReference);
+        Add(_postRender);
+        Add(_warm);
+        SetAction(async (args, ct) => args.GetValue(_postRender)
+            ? PostRender(args)
+            : Print(args, ModeOf(args), _sources.AreGiven(args) ? FromFiles(args, cluster) : await FromClusterAsync(args, cluster, ct)));
+    }
+
+    private ImportMode ModeOf(ParseResult args) =>
+        (args.GetValue(_warm), args.GetValue(_byReference) || args.GetValue(_postRender)) switch
+        {
+            (true, true) => throw new CommandException("--warm copies the pod, so it goes with neither --by-reference nor --post-render."),
+            (true, _) => ImportMode.Warm,
+            (_, true) => ImportMode.ByReference,
+            _ => ImportMode.Copy,
+        };
+
+    private int PostRender(ParseResult args)
+    {
+        var mode = ModeOf(args);
+        if (args.GetValue(_output) == OutputOption.Json || _selection.IsGivenBesidesNames(args))
+        {
+            throw new CommandException("--post-render prints YAML, and chooses CronJobs only by name. Leave out -o, --selector and -A.");
+        }
+
+        var chart = new RenderedChart(_selection.NamesIn(args), cronJob => Convert(cronJob, mode));
+        var rewritten = chart.Rewrite(_sources.ReadOne(args, _terminal));
+
+        // Half a chart would be installed as if it were whole.
+        _terminal.Out.Write(rewritten);
+        return rewritten is null ? ExitCodes.Failure : ExitCodes.Success;
     }
 
     private Found FromFiles(ParseResult args, ClusterOptions cluster)
@@ -34,8 +77,7 @@ internal sealed class ImportCommand : Command
 
         var reading = _sources.Read(args, _terminal);
         reading.Problems.ForEach(problem => _terminal.Note(problem.ToString()));
-        var cronJobs = reading.Documents.Where(
-            document => document is { Kind: "CronJob", ApiVersion: "batch/v1" or "batch/v1beta1" }).ToList();
+        var cronJobs = reading.Documents.FindAll(CronJobs.IsOne);
         if (args.GetValue(cluster.Namespace) is { Length: > 0 } ns)
         {
             cronJobs.FindAll(cronJob => cronJob is { Namespace: null, Name: not null })
@@ -59,14 +101,14 @@ internal sealed class ImportCommand : Command
             selected.Where);
     }
 
-    private int Print(ParseResult args, Found found)
+    private int Print(ParseResult args, ImportMode mode, Found found)
     {
         if (found is { CronJobs: [], IsComplete: true })
         {
             throw new CommandException($"there is no CronJob {found.Where}.");
         }
 
-        var converted = found.CronJobs.Select(Convert).OfType<Conversion>().ToList();
+        var converted = found.CronJobs.Select(cronJob => Convert(cronJob, mode)).OfType<Conversion>().ToList();
         if (args.GetValue(_output) == OutputOption.Json)
         {
             _output.TryPrint(
@@ -74,29 +116,25 @@ internal sealed class ImportCommand : Command
         }
         else
         {
-            foreach (var one in converted)
-            {
-                // As comments, the warnings reach whoever reviews the file.
-                _terminal.Say("---");
-                one.Warnings.ForEach(warning => _terminal.Say($"# {warning}"));
-                _terminal.Out.Write($"{YamlWriter.Write(one.Pool)}---\n{YamlWriter.Write(one.Manifest)}");
-            }
+            converted.ForEach(one => _terminal.Out.Write(one.ToYaml()));
         }
 
         if (converted.Count > 0)
         {
-            _terminal.Note("Suspend or delete each CronJob when you apply this, or its job will run twice.");
+            _terminal.Note(mode == ImportMode.ByReference
+                ? "Suspend each CronJob when you apply this, and keep it. Its pool starts nothing until then."
+                : "Suspend or delete each CronJob when you apply this, or its job will run twice.");
         }
 
         return found.IsComplete && converted.Count == found.CronJobs.Count ? ExitCodes.Success : ExitCodes.Failure;
     }
 
-    private Conversion? Convert(Document cronJob)
+    private Conversion? Convert(Document cronJob, ImportMode mode)
     {
         var name = $"CronJob {(cronJob.Namespace is { } ns ? $"{ns}/" : "")}{cronJob.Name}";
         try
         {
-            var conversion = CronJobs.Convert(cronJob);
+            var conversion = CronJobs.Convert(cronJob, mode);
             conversion.Warnings.ForEach(warning => _terminal.Warn($"{name}: {warning}"));
             return conversion;
         }

@@ -35,7 +35,7 @@ internal sealed class DestinationTable(IStore store)
         // First, so that a leader that dies in between leaves the change for the next to find.
         if (row is not null && DestinationSpec.Read(row.Settings)?.IsSamePlaceAs(destination) != true)
         {
-            await store.Outbox.RecallAsync(new PoolKey(pool.Namespace, pool.Name), ct);
+            await store.Outbox.RecallAsync(pool.AsPool(), ct);
         }
 
         if (destination is not null)

@@ -6,7 +6,7 @@ namespace Trax.Operator.Destinations;
 
 /// <summary>Keeps a sender running for each stored destination. Every replica does this, leader or not.</summary>
 internal sealed class PoolSenders(
-    DestinationTable table, Transports transports, OperatorSettings settings, RemoteSettings remote, IStore store,
+    DestinationTable table, IEnumerable<IDestinationKind> kinds, OperatorSettings settings, IStore store,
     IServiceProvider services, ILogger<PoolSenders> logger) : BackgroundService
 {
     private static readonly TimeSpan PollEvery = TimeSpan.FromSeconds(1);
@@ -32,7 +32,7 @@ internal sealed class PoolSenders(
         // The allow-lists are applied here too: they may have been narrowed since a destination was stored.
         var wanted = (await table.AllAsync(ct))
             .Where(pool => pool.Value is not null && settings.Scopes.Contains(pool.Key.Namespace))
-            .Where(pool => remote.WhyNot(pool.Key.Namespace, pool.Value!) is null)
+            .Where(pool => KindOf(pool.Value!) is { } kind && kind.WhyNot(pool.Key.Namespace, pool.Value!) is null)
             .ToDictionary(pool => pool.Key, pool => pool.Value!);
         foreach (var (pool,
             (spec, sender)) in _senders.Where(running => running.Value.Spec != wanted.GetValueOrDefault(running.Key)).ToList())
@@ -49,7 +49,7 @@ internal sealed class PoolSenders(
 
         foreach (var pool in _toRecall.ToList())
         {
-            await store.Outbox.RecallAsync(new PoolKey(pool.Namespace, pool.Name), ct);
+            await store.Outbox.RecallAsync(pool.AsPool(), ct);
             _toRecall.Remove(pool);
         }
 
@@ -59,11 +59,13 @@ internal sealed class PoolSenders(
         }
     }
 
+    private IDestinationKind? KindOf(DestinationSpec spec) => kinds.FirstOrDefault(kind => kind.Type == spec.Type);
+
     private void Start(ResourceKey pool, DestinationSpec spec, CancellationToken ct)
     {
         try
         {
-            var destination = new Destination(new PoolKey(pool.Namespace, pool.Name), transports.To(pool, spec), spec.Calls);
+            var destination = new Destination(pool.AsPool(), KindOf(spec)!.Connect(pool, spec), spec.Calls);
             _senders[pool] = (spec, ActivatorUtilities.CreateInstance<Sender>(services, destination));
             _senders[pool].Sender.EnsureStarted();
         }

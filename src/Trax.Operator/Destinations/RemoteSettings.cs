@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using Trax.Aws.Lambda;
-using Trax.Remote.Sending;
+using Trax.Aws.Accounts;
 using Trax.Resources;
+using static Trax.Spelling.Quoting;
 
 namespace Trax.Operator.Destinations;
 
@@ -30,7 +30,7 @@ internal sealed record RemoteSettings
             AllowedHosts = Patterns(nameof(AllowedHosts)),
             AllowedQueues = Patterns(nameof(AllowedQueues)),
             AllowedFunctions = Patterns(nameof(AllowedFunctions)),
-            Region = Aws.Accounts.Regions.OfEnvironment,
+            Region = Regions.OfEnvironment,
             SqsEndpoint = section[nameof(SqsEndpoint)],
             LambdaEndpoint = section[nameof(LambdaEndpoint)],
         };
@@ -38,33 +38,30 @@ internal sealed record RemoteSettings
         string[] Patterns(string key) => section[key]?.Split(',', StringSplitOptions.RemoveEmptyEntries) ?? [];
     }
 
-    /// <summary>Why a pool in this namespace may not be sent its work there, or null if it may.</summary>
-    public string? WhyNot(string ns, DestinationSpec destination) => destination.Type switch
-    {
-        PoolType.Http => Addresses.TryParse(destination.Address) is var url && url is not null && Allows(ns, destination, url)
-            ? null
-            : Refusal("spec.http.url", $"the host {url?.IdnHost}", "http.allowedHosts"),
-        PoolType.Sqs => Matches(AllowedQueues, destination.Address)
-            ? null
-            : Refusal("spec.sqs.queueUrl", destination.Address, "aws.allowedQueues"),
-        _ => FunctionAddress.Unqualified(destination.Address) is { } function && Matches(AllowedFunctions, function)
-            ? null
-            : Refusal("spec.lambda.functionName", destination.Address, "aws.allowedFunctions"),
-    };
-
-    private static string Refusal(string field, string what, string value) =>
+    public static string Refusal(string field, string what, string value) =>
         $"{field}: the operator may not send work to {what}. Whoever installs Trax can add it to the chart value {value}.";
 
     /// <summary>
     /// A star stops at a slash or a colon, so that a pattern for names cannot match another account. Alone, it matches all.
     /// </summary>
-    private static bool Matches(IReadOnlyList<string> patterns, string text, RegexOptions options = default) =>
+    public static bool Matches(IReadOnlyList<string> patterns, string text, RegexOptions options = default) =>
         patterns.Any(pattern =>
         pattern == "*" || Regex.IsMatch(
             text, $@"\A{Regex.Escape(pattern).Replace(@"\*", "[^/:]*")}\z", options | RegexOptions.CultureInvariant));
 
-    private bool Allows(string ns, DestinationSpec runner, Uri url) => runner.IsDeployed
-        ? url.IdnHost.EndsWith($".{ns}.svc", StringComparison.Ordinal)
-        : Matches(AllowedHosts, url.IdnHost, RegexOptions.IgnoreCase)
-            || Matches(AllowedHosts, $"{url.IdnHost}:{url.Port}", RegexOptions.IgnoreCase);
+    /// <summary>A region that differed from the address's would lead to a namesake that the allow-list does not mean.</summary>
+    public string? RegionOf(string field, string? stated, string? inAddress, SpecErrors errors)
+    {
+        var region = stated.OrNull() ?? inAddress ?? Region;
+        var problem = region is null ? "is missing. Give one, such as us-east-1, or set the chart value aws.region."
+            : !Regions.IsName(region) ? $"{Quote(region)} is not a region. Give one like us-east-1."
+            : inAddress is not null && region != inAddress ? $"is {region}, but the address is in {inAddress}. Leave it out."
+            : null;
+        if (problem is not null)
+        {
+            errors.Add(field, problem);
+        }
+
+        return region;
+    }
 }

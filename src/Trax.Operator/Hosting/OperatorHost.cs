@@ -97,7 +97,7 @@ internal static class OperatorHost
         services.AddSingleton<Readiness>();
         services.AddOutcomeCounter().AddSingleton<MetricsPage>();
         services.AddSingleton<EventRecorder>();
-        services.AddSingleton<DestinationTable>().AddSingleton<Transports>().AddHostedService<PoolSenders>();
+        services.AddSingleton<DestinationTable>().AddHostedService<PoolSenders>();
         services.AddHostedService<MissedTickEvents>().AddHostedService<StrandedWorkEvents>();
         services.AddHostedService<DatabaseSecretWatch>();
 
@@ -112,7 +112,7 @@ internal static class OperatorHost
         services.AddSingleton<Leadership>().AddHostedService(provider => provider.GetRequiredService<Leadership>());
         services.AddScoped<ClusterView>().AddScoped<StatusWriter>();
         services.AddScoped<PoolCatalogue>().AddScoped<RouteTable>().AddScoped<Backlogs>().AddScoped<PoolDeployments>();
-        services.AddScoped<PoolProvider>().AddScoped<RunnerAccess>().AddScoped<DestinationChecks>();
+        services.AddScoped<PoolProvider>().AddPoolKinds();
         services.AddScoped<WorkerReadiness>().AddScoped<DatabaseAuthority>();
         services.AddScoped<ManifestDeclarations>().AddScoped<ManifestStates>();
 

@@ -20,10 +20,14 @@ internal sealed class ApiClient(KubernetesClientConfiguration configuration, par
         return await JsonDocument.ParseAsync(content, ResourceJson.AnyDepth, deadline.Token);
     }
 
+    /// <summary>For an answer that is read as it arrives, for as long as the caller likes.</summary>
+    public Task<HttpResponseMessage> OpenAsync(string path, CancellationToken ct) =>
+        SendRequest<object?>(path, HttpMethod.Get, null, null, ct);
+
     /// <summary>The events of a watch. Each is valid until the next one is asked for.</summary>
     public async IAsyncEnumerable<JsonElement> StreamAsync(string path, [EnumeratorCancellation] CancellationToken ct)
     {
-        using var response = await SendRequest<object?>(path, HttpMethod.Get, null, null, ct);
+        using var response = await OpenAsync(path, ct);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(ct));
         while (await reader.ReadLineAsync(ct) is { } line)
         {

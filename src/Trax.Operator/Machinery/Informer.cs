@@ -11,6 +11,8 @@ namespace Trax.Operator.Machinery;
 internal sealed class Informer<T>(ApiClient api, ResourceCache<T> cache, string? ns, ILogger logger)
     where T : class, IKubernetesObject<V1ObjectMeta>, new()
 {
+    public string Collection { get; init; } = ApiKind.Path<T>(ns);
+
     public string LabelSelector { get; init; } = "";
 
     public int PageSize { get; init; } = 200;
@@ -21,7 +23,7 @@ internal sealed class Informer<T>(ApiClient api, ResourceCache<T> cache, string?
     public async Task RunAsync(CancellationToken ct)
     {
         string? version = null;
-        var activity = $"Watching {ApiKind.Path<T>(ns)}";
+        var activity = $"Watching {Collection}";
         await Repetition.RunAsync(activity, TimeSpan.FromMilliseconds(100), ListAndWatchAsync, logger, ct);
 
         async Task ListAndWatchAsync(CancellationToken ct)
@@ -100,5 +102,5 @@ internal sealed class Informer<T>(ApiClient api, ResourceCache<T> cache, string?
         return version;
     }
 
-    private string Path(string query) => $"{ApiKind.Path<T>(ns)}?labelSelector={Uri.EscapeDataString(LabelSelector)}&{query}";
+    private string Path(string query) => $"{Collection}?labelSelector={Uri.EscapeDataString(LabelSelector)}&{query}";
 }

@@ -1,5 +1,6 @@
 using k8s.Models;
 using Trax.Inputs;
+using Trax.Operator.Pools.Jobs;
 using Trax.Operator.Reconciling;
 using Trax.Records;
 using Trax.Resources;
@@ -104,6 +105,11 @@ internal static class ManifestVerdicts
             return null;
         }
 
+        if (around.Pool?.Spec.Type == PoolType.Job && OfJobPool(train, input, around) is { } verdict)
+        {
+            return verdict;
+        }
+
         // Workers leave an ambiguous name out of the aliases.
         var meant = around.Offered.Where(offer => offer.Name == train || offer.Aliases.Contains(train)).ToList();
         var fault = (meant.Count > 0 ? meant : [.. around.Offered.Where(offer => TrainNames.Short(offer.Name) == train)]) switch
@@ -125,14 +131,36 @@ internal static class ManifestVerdicts
         return fault is not null && isRollingOut ? fault with { Standing = Standing.Waiting } : fault;
     }
 
+    private static Verdict? OfJobPool(string train, string input, Surroundings around)
+    {
+        var (pool, isOffered) = (around.Pool!.Spec, around.Offered.Any(offer => offer.Aliases.Contains(train)));
+        return JobTrains.ModeOf(train) switch
+        {
+            not JobMode.Worker when isOffered && RunVariables.RefusalOf(input) is { } refusal =>
+                Verdict.Stalled(Reasons.InvalidInput, $"spec.input: {refusal}"),
+            JobMode.Worker when !isOffered && JobTrains.MayBeInImage(pool, train) => Verdict.Waiting(
+                Reasons.UnknownTrain,
+                $"spec.train: the Job pool \"{around.PoolName}\" runs {Quote(train)} only if its image is built on TraxWorker, and "
+                + $"the Secret \"{pool.Database.SecretRef.Name}\" has the database's address. "
+                + $"To run the pod as it is, use {TrainNames.Container}."),
+            _ => null,
+        };
+    }
+
     private static string WithSpecPath(string fault) => $"spec.input{fault.TrimStart('$')}";
 
     private static string Suggest(string train, Surroundings around)
     {
         if (TrainNames.Short(train) == TrainNames.Command)
         {
-            return "The ready-made worker offers it once the pool sets spec.allowCommands, " +
-                "in another image with spec.injectWorker.";
+            return around.Pool?.Spec.Type == PoolType.Job
+                ? "It offers it once it sets spec.allowCommands."
+                : "The ready-made worker offers it once the pool sets spec.allowCommands, in another image with spec.injectWorker.";
+        }
+
+        if (train == TrainNames.Container)
+        {
+            return "Only a pool of type Job runs it.";
         }
 
         var names = around.Offered.Select(offer => TrainNames.Short(offer.Name)).Distinct().ToList();

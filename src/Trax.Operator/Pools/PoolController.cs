@@ -15,6 +15,7 @@ internal sealed class PoolController(
     PoolCatalogue catalogue,
     Backlogs backlogs,
     PoolProvider provider,
+    IEnumerable<IPoolKind> kinds,
     StatusWriter statuses,
     TimeProvider time,
     ILogger<PoolController> logger)
@@ -34,7 +35,10 @@ internal sealed class PoolController(
         select scope as "Scope", worker_pool as "Name", bit_xor(hashtextextended(content, 0)) as "Hash"
         from (select scope, worker_pool, train as content from trax.train_route
               union all
-              select scope, worker_pool, settings::text from trax.pool_destination) stored
+              select scope, worker_pool, settings::text from trax.pool_destination
+              union all
+              select scope, worker_pool, row(concurrency, trains)::text from trax.worker
+              where runs_jobs and worker_pool is not null) stored
         group by scope, worker_pool
         """);
 
@@ -50,6 +54,7 @@ internal sealed class PoolController(
         routes.Changed += ns => Enqueue(Cluster.Pools.In(ns).Select(ResourceKey.Of));
         catalogue.Changed += Queue.Add;
         backlogs.Changed += Queue.Add;
+        kinds.ToList().ForEach(kind => kind.Subscribe(Queue.Add));
     }
 
     protected override async Task<List<ResourceKey>> CompareAsync(bool everything, CancellationToken ct)
@@ -104,15 +109,15 @@ internal sealed class PoolController(
             ObservedGeneration = pool.Generation,
             Conditions = outcome.Verdict.ToConditions(
                 pool.Generation, before, Time.GetUtcNow().UtcDateTime, catalogue.HasOldWorkers(key) ? Outdated : null),
-            Replicas = outcome.Deployment?.Status?.Replicas ?? 0,
-            ReadyReplicas = outcome.Deployment?.Status?.ReadyReplicas ?? 0,
+            Replicas = outcome.Jobs ?? outcome.Deployment?.Status?.Replicas ?? 0,
+            ReadyReplicas = outcome.Jobs is null ? outcome.Deployment?.Status?.ReadyReplicas ?? 0 : null,
             Selector = string.Join(',', WorkerPods.Selector(key.Name).Select(label => $"{label.Key}={label.Value}")),
             Backlog = backlog,
             Trains = trains,
         };
 
-        // Only the backlog changes often enough to be held back.
-        var urgent = status.Replicas != before.Replicas || status.ReadyReplicas != before.ReadyReplicas
+        // Only the backlog and the number of Jobs change often enough to be held back.
+        var urgent = (status.Replicas != before.Replicas && outcome.Jobs is null) || status.ReadyReplicas != before.ReadyReplicas
             || !trains.SequenceEqual(before.Trains ?? []);
         if (!await statuses.WriteAsync(Cluster.Pools, pool, before, status, urgent, ct))
         {

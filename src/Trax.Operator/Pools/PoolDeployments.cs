@@ -10,11 +10,6 @@ using Trax.Resources;
 
 namespace Trax.Operator.Pools;
 
-/// <summary>What became of a pool, whatever its type.</summary>
-/// <param name="Deployment">Its Deployment, if it has one.</param>
-/// <param name="ReviewIn">When to look again, for what no watch reports.</param>
-internal sealed record PoolOutcome(Verdict Verdict, V1Deployment? Deployment = null, TimeSpan? ReviewIn = null);
-
 /// <summary>Runs the pods of the pools that Trax deploys.</summary>
 internal sealed class PoolDeployments(
     ApiClient api, ClusterView cluster, Backlogs backlogs, EventRecorder events, WorkerReadiness readiness,
@@ -26,9 +21,8 @@ internal sealed class PoolDeployments(
     private readonly ConcurrentDictionary<ResourceKey, Autoscaler> _autoscalers = new();
 
     /// <param name="fault">What is wrong with the spec, in which case the pods of the last valid one go on.</param>
-    /// <param name="tokenDigest">Stands for the token of an Http pool, whose pods are replaced when it changes.</param>
     public async Task<PoolOutcome> EnsureAsync(
-        WorkerPoolResource pool, Verdict? fault, int backlog, string tokenDigest, CancellationToken ct)
+        WorkerPoolResource pool, Verdict? fault, int backlog, RunnerToken? token, CancellationToken ct)
     {
         var existing = await _deployments.FindAsync(ResourceKey.Of(pool), ct);
         if (existing is not null && !existing.IsOwnedBy(pool) && existing.GetLabel(Marks.Pool) != Marks.LabelValue(pool.Name()))
@@ -39,7 +33,7 @@ internal sealed class PoolDeployments(
 
         var (replicas, reviewIn) = await ChooseReplicasAsync(pool, existing, backlog, ct);
         var (verdict, deployment, _) = fault is null
-            ? await DeployAsync(pool, existing, replicas, tokenDigest, ct)
+            ? await DeployAsync(pool, existing, replicas, token, ct)
             : new PoolOutcome(fault);
         if (deployment is null && existing is not null)
         {
@@ -100,7 +94,7 @@ internal sealed class PoolDeployments(
     }
 
     private async Task<PoolOutcome> DeployAsync(
-        WorkerPoolResource pool, V1Deployment? existing, int replicas, string tokenDigest, CancellationToken ct)
+        WorkerPoolResource pool, V1Deployment? existing, int replicas, RunnerToken? token, CancellationToken ct)
     {
         var (name, key) = pool.Spec.Database.SecretRef;
         var secret = await api.FindSecretAsync(pool.Namespace(), name, ct);
@@ -114,10 +108,10 @@ internal sealed class PoolDeployments(
         }
 
         // Salted with what only readers of the Secret know, so that the pods' version is no help in guessing the password.
-        var digest = Marks.Digest(secret.Uid() + address + tokenDigest);
+        var digest = Marks.Digest(secret.Uid() + address + token?.Digest);
         try
         {
-            var template = WorkerPods.Template(pool, settings, digest, await authority.ShareAsync(pool, ct));
+            var template = WorkerPods.Template(pool, settings, digest, await authority.ShareAsync(pool, ct), token);
             var deployment = await _deployments.WriteAsync(pool, existing, template, replicas, ct);
             var pods = cluster.Pods.In(pool.Namespace());
             var verdict = await readiness.FaultOfAsync(PoolHealth.Current(deployment, pods), ct)

@@ -5,6 +5,7 @@ using k8s;
 using k8s.Models;
 using Trax.Resources;
 using Trax.Schedules;
+using Trax.Storage;
 
 namespace Trax.Operator.Pools;
 
@@ -31,9 +32,10 @@ internal static class WorkerPods
     /// <param name="secretDigest">Stands for the Secrets that the pods read at their start.</param>
     /// <param name="authority">The Secret with the database's certificate authority, if there is one.</param>
     public static V1PodTemplateSpec Template(
-        WorkerPoolResource pool, OperatorSettings settings, string secretDigest, string? authority = null)
+        WorkerPoolResource pool, OperatorSettings settings, string secretDigest, string? authority = null,
+        RunnerToken? token = null)
     {
-        var json = JsonSerializer.SerializeToNode(Generated(pool, settings), ResourceJson.Options)!.AsObject();
+        var json = JsonSerializer.SerializeToNode(Generated(pool, settings, token), ResourceJson.Options)!.AsObject();
         if (pool.Spec.Template is { } overlay)
         {
             TemplateOverlay.Apply(json, JsonObject.Create(overlay)!);
@@ -54,7 +56,23 @@ internal static class WorkerPods
         return template;
     }
 
-    private static V1PodTemplateSpec Generated(WorkerPoolResource pool, OperatorSettings settings) => new()
+    /// <summary>What a Job's container needs to be a worker for one attempt: its variables, mounts and volumes.</summary>
+    public static V1PodSpec ForJob(WorkerPoolResource pool, JobAttempt attempt, OperatorSettings settings, string? authority)
+    {
+        List<V1EnvVar> env =
+        [
+            .. OfEveryWorker(pool, settings),
+            Variable("Trax__Attempt", $"{attempt.Id}/{attempt.RunId}".Replace("$", "$$")),
+
+            // The pod is going when it is told to stop, and there is no other work to finish first.
+            Variable("Trax__DrainTimeout", "0s"),
+        ];
+        var pod = new V1PodSpec { Containers = [new() { Env = env }] };
+        DatabasePods.Equip(pod, pool.Spec, authority);
+        return pod;
+    }
+
+    private static V1PodTemplateSpec Generated(WorkerPoolResource pool, OperatorSettings settings, RunnerToken? token) => new()
     {
         Metadata = new()
         {
@@ -85,7 +103,7 @@ internal static class WorkerPods
                     Name = PoolValidator.WorkerContainer,
                     Image = string.IsNullOrEmpty(pool.Spec.Image) ? settings.WorkerImage : pool.Spec.Image,
                     Ports = [new() { Name = "http", ContainerPort = Port, Protocol = "TCP" }],
-                    Env = Environment(pool, settings),
+                    Env = Environment(pool, settings, token),
                     StartupProbe = Probe("/healthz", period: 1, failures: 300),
                     LivenessProbe = Probe("/healthz", period: 10, failures: 3),
                     ReadinessProbe = Probe("/readyz", period: 2, failures: 3),
@@ -95,25 +113,24 @@ internal static class WorkerPods
         },
     };
 
-    private static List<V1EnvVar> Environment(WorkerPoolResource pool, OperatorSettings settings)
-    {
-        var (spec, secret) = (pool.Spec, pool.Spec.Database.SecretRef);
-        return
-        [
-            Variable("ASPNETCORE_HTTP_PORTS", Port),
-            new() { Name = "POD_NAME", ValueFrom = new() { FieldRef = new() { FieldPath = "metadata.name" } } },
-            FromSecret("Trax__Database", secret.Name, secret.Key),
-            Variable("Trax__Scope", pool.Namespace()),
-            Variable("Trax__WorkerPool", pool.Name()),
-            Variable("Trax__Type", spec.Type),
-            Variable("Trax__Concurrency", spec.Concurrency),
-            Variable("Trax__DrainTimeout", spec.DrainTimeout),
-            .. settings.Broadcasts ? [Variable("Trax__Broadcaster", "Postgres")] : (V1EnvVar[])[],
-            .. PoolDestinations.TokenOf(pool) is { } token
-                ? [FromSecret("Trax__Token", token.Name!, token.Key!)]
-                : (V1EnvVar[])[],
-        ];
-    }
+    private static List<V1EnvVar> Environment(WorkerPoolResource pool, OperatorSettings settings, RunnerToken? token) =>
+    [
+        Variable("ASPNETCORE_HTTP_PORTS", Port),
+        new() { Name = "POD_NAME", ValueFrom = new() { FieldRef = new() { FieldPath = "metadata.name" } } },
+        .. OfEveryWorker(
+            pool, settings, Variable("Trax__Concurrency", pool.Spec.Concurrency), Variable("Trax__DrainTimeout", pool.Spec.DrainTimeout)),
+        .. token is not null ? [FromSecret("Trax__Token", token.Secret, token.Key)] : (V1EnvVar[])[],
+    ];
+
+    private static List<V1EnvVar> OfEveryWorker(WorkerPoolResource pool, OperatorSettings settings, params V1EnvVar[] own) =>
+    [
+        FromSecret("Trax__Database", pool.Spec.Database.SecretRef.Name, pool.Spec.Database.SecretRef.Key),
+        Variable("Trax__Scope", pool.Namespace()),
+        Variable("Trax__WorkerPool", pool.Name()),
+        Variable("Trax__Type", pool.Spec.Type),
+        .. own,
+        .. settings.Broadcasts ? [Variable("Trax__Broadcaster", "Postgres")] : (V1EnvVar[])[],
+    ];
 
     private static V1EnvVar FromSecret(string name, string secret, string key) =>
         new() { Name = name, ValueFrom = new() { SecretKeyRef = new() { Name = secret, Key = key } } };

@@ -22,13 +22,18 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
 
     public ResourceCache<V1Pod> Pods { get; } = new();
 
+    public ResourceCache<V1Job> Jobs { get; } = new();
+
+    /// <summary>They keep the labels that their template gives them, and so cannot be told by who manages them.</summary>
+    public ResourceCache<V1Pod> JobPods { get; } = new();
+
     /// <summary>Why some kind cannot be watched, if one cannot.</summary>
     public string? Refusal => Kinds.Select(kind => kind.Refusal).FirstOrDefault(cause => cause is not null);
 
     /// <summary>Whether every kind has been listed or refused, in every namespace.</summary>
     public bool HasAnswers => (settings.Scopes.Names ?? [""]).All(IsUsable);
 
-    private IListing[] Kinds => [Manifests, Groups, Pools, DeadLetters, Deployments, Pods];
+    private IListing[] Kinds => [Manifests, Groups, Pools, DeadLetters, Deployments, Pods, Jobs, JobPods];
 
     public bool Serves(string ns) => settings.Scopes.Contains(ns);
 
@@ -39,7 +44,8 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
     {
         IEnumerable<string?> namespaces = settings.Scopes.Names ?? (IEnumerable<string?>)[null];
         return Task.WhenAll(
-            Watch(Manifests), Watch(Groups), Watch(Pools), Watch(DeadLetters), Watch(Deployments, Ours), Watch(Pods, Ours));
+            Watch(Manifests), Watch(Groups), Watch(Pools), Watch(DeadLetters), Watch(Deployments, Ours), Watch(Pods, Ours),
+            Watch(Jobs, Marks.Attempt), Watch(JobPods, Marks.Attempt));
 
         Task Watch<T>(ResourceCache<T> cache, string selector = "")
             where T : class, IKubernetesObject<V1ObjectMeta>, new() =>

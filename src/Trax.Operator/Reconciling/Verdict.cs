@@ -26,6 +26,12 @@ internal sealed record Verdict(Standing Standing, string Reason, string Message)
 
     public static Verdict Invalid(IReadOnlyList<SpecError> errors) => Stalled(errors[0].Reason, string.Join(" ", errors));
 
+    /// <summary>The one that a status was written from, if any was.</summary>
+    public static Verdict? Of(ResourceStatus status) => status.Find(Condition.Ready) is not { } ready ? null : new(
+        ready.Status == Condition.True ? Standing.Ready : status.Holds(Condition.Stalled) ? Standing.Stalled : Standing.Waiting,
+        ready.Reason,
+        ready.Message);
+
     /// <summary>Ready is always there. The others are there only while they are true, as kstatus expects.</summary>
     public IReadOnlyList<Condition> ToConditions(long generation, ResourceStatus before, DateTime now, Condition? also = null)
     {

@@ -53,10 +53,15 @@ internal sealed partial class JobRunner(
     /// Runs the attempt that a message named, and returns it with its outcome. Null if it was not pending, so a duplicate does
     /// nothing. Once it has started, only <paramref name="deadline"/> cuts it short, for a reason that the caller gives.
     /// </summary>
-    public async Task<Metadata?> RunAsync(long metadataId, StopReason atDeadline, CancellationToken deadline)
+    public Task<Metadata?> RunAsync(long metadataId, StopReason atDeadline, CancellationToken deadline) =>
+        RunAsync(claimant => _starts.StartAsync(claimant, metadataId), atDeadline, deadline);
+
+    /// <summary>The same for an attempt that <paramref name="start"/> brings under this process's lease.</summary>
+    public async Task<Metadata?> RunAsync(
+        Func<Claimant, Task<ClaimedAttempt?>> start, StopReason atDeadline, CancellationToken deadline)
     {
         var started = await running.TrackStartAsync<(RunningAttempt, ClaimedAttempt)?>(async () =>
-            await _starts.StartAsync(await ClaimantAsync(deadline), metadataId) is { } job ? (Register(job), job) : null);
+            await start(await ClaimantAsync(deadline)) is { } job ? (Register(job), job) : null);
         if (started is not var (attempt, claimed))
         {
             return null;

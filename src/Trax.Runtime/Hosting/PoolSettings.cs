@@ -26,6 +26,9 @@ internal sealed class PoolSettings
     /// <summary>What a runner demands of those who call it.</summary>
     public string? Token { get; init; }
 
+    /// <summary>In a Job pool, the attempt that the pod is for: its id, a slash, and its run's.</summary>
+    public string? Attempt { get; init; }
+
     /// <summary>Whether lifecycle events go out through the database.</summary>
     public bool Broadcasts { get; init; }
 
@@ -47,6 +50,7 @@ internal sealed class PoolSettings
         {
             Type = configuration["Trax:Type"]?.Trim() is { Length: > 0 } type ? type : null,
             Token = configuration["Trax:Token"]?.Trim() is { Length: > 0 } token ? token : null,
+            Attempt = configuration["Trax:Attempt"],
             Broadcasts = ReadBroadcasts(configuration),
             Database = ReadDatabase(configuration),
             DatabaseFile = configuration["Trax:DatabaseFile"] is { Length: > 0 } file ? file : null,

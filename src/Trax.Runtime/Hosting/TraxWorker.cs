@@ -44,6 +44,7 @@ public sealed class TraxWorker
     {
         [nameof(WorkerRole.Standalone)] = WorkerRole.Standalone,
         [nameof(WorkerRole.Http)] = WorkerRole.Http,
+        ["Job"] = JobRole.Role,
     };
 
     /// <summary>The type that holds unless <c>Trax__Type</c> is set.</summary>
@@ -66,7 +67,10 @@ public sealed class TraxWorker
         return this;
     }
 
-    /// <summary>Works until the process is told to stop. Returns its exit code, which is 2 if a setting is wrong.</summary>
+    /// <summary>
+    /// Works until the process is told to stop, or in a Job pool until its attempt has ended. Returns the exit code: 2 if a
+    /// setting is wrong, and 1 if that attempt did not complete.
+    /// </summary>
     public async Task<int> RunAsync()
     {
         PoolSettings pool;
@@ -90,7 +94,7 @@ public sealed class TraxWorker
         ProgramTracing.Configure(_app, $"trax-{Configuration["Trax:WorkerPool"] ?? "worker"}");
         await using var app = _app.Build();
         await role.RunAsync(app, pool);
-        return 0;
+        return Environment.ExitCode;
     }
 
     /// <summary>Leaves out a train of the scanned assemblies, so that it is neither offered nor run.</summary>

@@ -25,6 +25,9 @@ internal sealed class Worker
     /// <summary>The version of the schema that it was built for. One of version 1 cannot admit runs itself.</summary>
     public int SchemaVersion { get; set; }
 
+    /// <summary>Whether this is a Job pool's lease, which no process holds and which never lapses.</summary>
+    public bool RunsJobs { get; set; }
+
     public IReadOnlyList<string> Trains { get; set; } = [];
 
     public TimeSpan Lease { get; set; }

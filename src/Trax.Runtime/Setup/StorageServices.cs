@@ -45,6 +45,7 @@ internal static class StorageServices
         services.AddSingleton<IHostedService>(provider => setup.WaitsForDatabase
             ? ActivatorUtilities.CreateInstance<DatabaseStartup>(provider, IsScoped(provider))
             : new NoService());
+        services.AddSingleton<PostgresJobPools>();
         services.AddHostedService<NotificationListener>().AddHostedService<SchemaWatch>();
 
         static bool IsScoped(IServiceProvider provider) => provider.GetRequiredService<Placement>().IsScoped;

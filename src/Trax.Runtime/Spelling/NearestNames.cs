@@ -6,6 +6,10 @@ internal static class NearestNames
     private const int LongestName = 512;
     private const int ShortestFragment = 3;
 
+    /// <summary>Whether the one is the other, but for case and at most two slips of the hand.</summary>
+    public static bool IsSlipOf(string typed, string meant) =>
+        typed.Length <= LongestName && Slips(typed.ToUpperInvariant(), meant.ToUpperInvariant()) <= 2;
+
     /// <summary>The likeliest first: names a few slips away, then names that hold the wanted one or are held by it.</summary>
     public static IReadOnlyList<string> To(string wanted, IEnumerable<string> known, int most = 3)
     {

@@ -12,8 +12,8 @@ internal sealed class Journal
     public const int MostLines = 10_000;
     public const int MostCharacters = 2 * 1024 * 1024;
     public const int LongestLine = 16 * 1024;
+    public const int LastLines = 1_000;
 
-    private const int LastLines = 1_000;
     private const int LastCharacters = 256 * 1024;
 
     private readonly Lock _lock = new();
@@ -28,6 +28,9 @@ internal sealed class Journal
 
     public bool KeepsLogs { get; set; }
 
+    /// <summary>Whether the log has passed its limit, so that only its end is still of interest.</summary>
+    public bool IsCut => Volatile.Read(ref _end) is not null;
+
     public IReadOnlyList<Activation> Activations
     {
         get
@@ -38,6 +41,15 @@ internal sealed class Journal
             }
         }
     }
+
+    /// <summary>Goes on with a log that another process has begun.</summary>
+    public static Journal After(StoredLog stored) => new()
+    {
+        KeepsLogs = true,
+        _lineCount = stored.Lines,
+        _characterCount = stored.IsCut ? 0 : stored.Characters,
+        _end = stored.IsCut ? [] : null,
+    };
 
     public void Write(Log line)
     {

@@ -13,7 +13,7 @@ internal static partial class Invocation
     /// <param name="aboutRun">Variables that neither the pod nor the input can override.</param>
     public static ProcessStartInfo Of(CommandInput input, string? database, IReadOnlyDictionary<string, string?> aboutRun)
     {
-        Check(input);
+        input.Check();
         var start = new ProcessStartInfo
         {
             WorkingDirectory = Path.GetFullPath(input.WorkingDirectory is null or "" ? "." : input.WorkingDirectory),
@@ -44,22 +44,6 @@ internal static partial class Invocation
             words[0], start.WorkingDirectory, variables.TryGetValue("PATH", out var path) ? path! : DefaultPath);
         words[1..].ForEach(start.ArgumentList.Add);
         return start;
-    }
-
-    private static void Check(CommandInput input)
-    {
-        if (input.Command is not [{ Length: > 0 }, ..] || input.Command.Any(word => word?.Contains('\0') != false))
-        {
-            throw new ArgumentException(
-                "command: give the program and its arguments as a list of texts, such as [pg_dump, --verbose].");
-        }
-
-        if (input.Env.FirstOrDefault(
-            variable => variable.Key is "" || variable.Key.ContainsAny('=', '\0') || variable.Value?.Contains('\0') != false)
-            .Key is { } name)
-        {
-            throw new ArgumentException($"env: {Quote(name)} needs a name without =, and a text as its value.");
-        }
     }
 
     private static string Expand(string word, IDictionary<string, string?> variables) => Reference().Replace(

@@ -1,26 +1,29 @@
-using System.Buffers;
 using System.Diagnostics;
 using System.IO.Pipes;
-using System.Text;
+using Trax.Trains;
 
 namespace Trax.Worker.Commands;
 
-/// <summary>Logs one of a command's streams line by line, in bounded memory whatever it writes.</summary>
-internal sealed partial class OutputLog(ILogger logger)
+/// <summary>Logs one of a command's streams line by line.</summary>
+internal sealed partial class OutputLog
 {
-    public const int LongestLine = 4096;
-
     private const int LinesKept = 10;
     private const int PipeSize = 64 * 1024;
 
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(250);
 
     private readonly Queue<string> _last = [];
-    private readonly StringBuilder _line = new();
-    private readonly Decoder _decoder = Encoding.UTF8.GetDecoder();
+    private readonly OutputLines _lines;
 
-    /// <summary>After a carriage return, the next character starts the line anew, as a progress bar has it.</summary>
-    private bool _isOverwritten;
+    public OutputLog(ILogger logger) => _lines = new OutputLines(line =>
+    {
+        Wrote(logger, line);
+        _last.Enqueue(line);
+        if (_last.Count > LinesKept)
+        {
+            _last.Dequeue();
+        }
+    });
 
     public IReadOnlyList<string> LastLines => [.. _last];
 
@@ -39,75 +42,27 @@ internal sealed partial class OutputLog(ILogger logger)
             foreach (var (pipe, log) in open.Where((_, index) => isReady[index]).ToList())
             {
                 var other = log == output ? errors : output;
-                if (other._isOverwritten)
+                if (other._lines.IsOverwritten)
                 {
-                    other.EndLine();
+                    other._lines.EndLine();
                 }
 
                 if (pipe.Read(buffer) is > 0 and var count)
                 {
-                    log.Take(buffer.AsSpan(0, count));
+                    log._lines.Take(buffer.AsSpan(0, count));
                 }
                 else
                 {
-                    log.EndLine();
+                    log._lines.EndLine();
                     open.Remove((pipe, log));
                 }
             }
         }
 
-        output.EndLine();
-        errors.EndLine();
+        output._lines.EndLine();
+        errors._lines.EndLine();
     }
 
     [LoggerMessage(LogLevel.Information, "{Line}")]
     private static partial void Wrote(ILogger logger, string line);
-
-    private void Take(ReadOnlySpan<byte> bytes)
-    {
-        var text = ArrayPool<char>.Shared.Rent(Encoding.UTF8.GetMaxCharCount(bytes.Length));
-        foreach (var character in text.AsSpan(0, _decoder.GetChars(bytes, text, flush: false)))
-        {
-            Take(character);
-        }
-
-        ArrayPool<char>.Shared.Return(text);
-    }
-
-    private void Take(char character)
-    {
-        if (character == '\r')
-        {
-            _isOverwritten = true;
-            return;
-        }
-
-        if (_isOverwritten && character != '\n')
-        {
-            _line.Clear();
-        }
-
-        _isOverwritten = false;
-        if (character == '\n' || (_line.Append(character).Length >= LongestLine && !char.IsHighSurrogate(character)))
-        {
-            EndLine();
-        }
-    }
-
-    private void EndLine()
-    {
-        if (_line.Length == 0)
-        {
-            return;
-        }
-
-        var line = _line.ToString();
-        _line.Clear();
-        Wrote(logger, line);
-        _last.Enqueue(line);
-        if (_last.Count > LinesKept)
-        {
-            _last.Dequeue();
-        }
-    }
 }

@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Text.RegularExpressions;
 using Trax.Schedules;
+using Trax.Trains;
 
 namespace Trax.Worker.Commands;
 
-internal sealed partial class RunCommand(IConfiguration configuration, LocalWorkerOptions worker, ILoggerFactory loggers)
+internal sealed class RunCommand(IConfiguration configuration, LocalWorkerOptions worker, ILoggerFactory loggers)
     : Junction<CommandInput, CommandOutput>
 {
     /// <summary>From SIGTERM to SIGKILL for what a command has left behind, and that its run has to wait for.</summary>
@@ -44,13 +44,10 @@ internal sealed partial class RunCommand(IConfiguration configuration, LocalWork
     // The last line comes first, because a status shows only the start of a message.
     private static string Explain(string program, int code, OutputLog log) =>
         $"{program} exited with code {code}{(code == 137 ? ", which means killed, perhaps for want of memory" : "")}"
-        + (log.LastLines.Select(line => TerminalCodes().Replace(line, ""))
+        + (log.LastLines.Select(OutputLines.Plain)
             .LastOrDefault(line => line.Trim() is not "") is { } last
             ? $": {last}"
             : ".");
-
-    [GeneratedRegex(@"\e\[[0-?]*[ -/]*[@-~]|\e")]
-    private static partial Regex TerminalCodes();
 
     private Dictionary<string, string?> AboutRun(string mark) => new()
     {

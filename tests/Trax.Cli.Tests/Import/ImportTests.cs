@@ -1,199 +1,91 @@
-using Trax.Cli.Files;
 using static Trax.Cli.Tests.Cli;
+using static Trax.Cli.Tests.Import.CronJobText;
 
 namespace Trax.Cli.Tests.Import;
 
 public sealed class ImportTests
 {
-    [Fact]
-    public async Task A_cronjob_becomes_a_pool_and_a_manifest_that_keep_its_behaviour()
+    [Theory]
+    [InlineData("debian", "alpine:3")]
+    [InlineData("command: [date],", "")]
+    [InlineData("command:", "args:")]
+    [InlineData("CONTAINER", "resources: {limits: {memory: 16Mi}}, livenessProbe: {exec: {command: [a]}}, tty: true")]
+    [InlineData("CONTAINER", "env: [{name: ID, valueFrom: {fieldRef: {fieldPath: metadata.name}}}, {name: A, value: 'no'}]")]
+    [InlineData("runAsUser: 1000", "runAsUser: 0")]
+    [InlineData("POD", "hostNetwork: true, restartPolicy: OnFailure, activeDeadlineSeconds: 9, volumes: [{name: a, emptyDir: {}}]")]
+    [InlineData("POD", "initContainers: [{name: dump, image: a}, {name: proxy, image: b, restartPolicy: Always}]")]
+    [InlineData("SPEC", "successfulJobsHistoryLimit: 0, failedJobsHistoryLimit: 9")]
+    [InlineData("JOB", "podReplacementPolicy: Failed, completions: 1, parallelism: 1")]
+    public async Task The_pod_is_copied_as_it_is_without_a_warning(string place, string text)
     {
-        const string Backup = """
-            apiVersion: batch/v1
-            kind: CronJob
-            metadata:
-              name: backup
-              namespace: shop
-              labels: {team: data, app.kubernetes.io/managed-by: Helm}
-              annotations: {meta.helm.sh/release-name: shop}
-            spec:
-              schedule: "0 3 * * *"
-              timeZone: Europe/Berlin
-              concurrencyPolicy: Forbid
-              suspend: true
-              startingDeadlineSeconds: 60
-              jobTemplate:
-                spec:
-                  backoffLimit: 0
-                  activeDeadlineSeconds: 5400
-                  template:
-                    metadata: {labels: {app: backup}, creationTimestamp: null}
-                    spec:
-                      restartPolicy: Never
-                      serviceAccountName: backup
-                      securityContext: {runAsUser: 999, runAsGroup: 999}
-                      volumes: [{name: out, emptyDir: {}}]
-                      containers:
-                        - name: dump
-                          image: postgres:17
-                          command: [pg_dump]
-                          args: ["--file=/out/$(NAME)", "no", "010"]
-                          env:
-                            - {name: NAME, value: "on"}
-                            - {name: CPU, valueFrom: {resourceFieldRef: {containerName: dump, resource: requests.cpu}}}
-                          envFrom: [{secretRef: {name: shop-db}}]
-                          volumeMounts: [{name: out, mountPath: /out}]
-                          resources: {requests: {cpu: 0.5}}
-            """;
-        const string Expected = """
-            apiVersion: trax.dev/v1alpha1
-            kind: WorkerPool
-            metadata: {name: backup, namespace: shop, labels: {team: data}}
-            spec:
-              image: postgres:17
-              allowCommands: true
-              injectWorker: true
-              concurrency: 1
-              autoscaling: {minReplicas: 0, maxReplicas: 1, backlogPerReplica: 1}
-              drainTimeout: 90m
-              template:
-                metadata: {labels: {app: backup}}
-                spec:
-                  serviceAccountName: backup
-                  securityContext: {runAsUser: 999, runAsGroup: 999}
-                  volumes: [{name: out, emptyDir: {}}]
-                  enableServiceLinks: true
-                  containers:
-                    - name: worker
-                      envFrom: [{secretRef: {name: shop-db}}]
-                      volumeMounts: [{name: out, mountPath: /out}]
-                      resources: {requests: {cpu: 0.5}}
-                      env:
-                        - {name: NAME, value: "on"}
-                        - {name: CPU, valueFrom: {resourceFieldRef: {containerName: worker, resource: requests.cpu}}}
-            ---
-            apiVersion: trax.dev/v1alpha1
-            kind: TrainManifest
-            metadata: {name: backup, namespace: shop, labels: {team: data}}
-            spec:
-              train: ICommandTrain
-              workerPool: backup
-              input: {command: [pg_dump, "--file=/out/$(NAME)", "no", "010"], expandVariables: true}
-              schedule: {cron: "0 3 * * *", timeZone: Europe/Berlin, misfirePolicy: DoNothing}
-              concurrencyPolicy: Forbid
-              timeout: 90m
-              maxRetries: 0
-              retryDelay: 10s
-              onDeadLetter: Continue
-              suspend: true
-            """;
+        var cronJob = CronJob(place, text);
 
-        var result = await PipeAsync(Backup, "import", "-f", "-");
+        var result = await PipeAsync(cronJob, "import", "-f", "-");
 
-        Assert.Equal(0, result.ExitCode);
+        var (pool, manifest) = (Read(result.Output).First()["spec"]!, Read(result.Output).Last()["spec"]!);
+        Assert.Equal(
+            Read(cronJob).Single()["spec"]!["jobTemplate"]!["spec"]!["template"]!.ToJsonString(), pool["template"]!.ToJsonString());
+        Assert.Equal(("Job", "IContainerTrain", null), ((string?)pool["type"], (string?)manifest["train"], manifest["suspend"]));
         Assert.DoesNotContain("Warning", result.Error);
-        Assert.Equal(Read(Expected).Select(json => json.ToJsonString()), Read(result.Output).Select(json => json.ToJsonString()));
         Assert.Equal(0, (await PipeAsync(result.Output, "validate", "-f", "-")).ExitCode);
     }
 
-    [Fact]
-    public async Task What_a_cronjob_leaves_out_gets_its_defaults_and_not_those_of_trax()
-    {
-        var items = JsonNode.Parse((await PipeAsync(CronJob(), "import", "-f", "-", "-o", "json")).Output)!["items"]!;
-
-        var (pool, manifest) = (items[0]!["spec"]!, items[1]!["spec"]!);
-        Assert.Equal(
-            "Allow none 6 Continue",
-            $"{manifest["concurrencyPolicy"]} {manifest["timeout"]} {manifest["maxRetries"]} {manifest["onDeadLetter"]}");
-        Assert.Equal(
-            "10 true", $"{pool["autoscaling"]!["maxReplicas"]} {pool["template"]!["spec"]!["automountServiceAccountToken"]}");
-    }
-
     [Theory]
-    [InlineData("SPEC", "startingDeadlineSeconds: 200", "spec.startingDeadlineSeconds: became misfirePolicy: DoNothing")]
-    [InlineData("SPEC", "startingDeadlineSeconds: 7200", "spec.startingDeadlineSeconds: is not carried over")]
-    [InlineData("SPEC", "failedJobsHistoryLimit: 9", "spec.failedJobsHistoryLimit: is not carried over")]
-    [InlineData("SPEC", "inventedLater: 1", "spec.inventedLater: is not carried over")]
-    [InlineData("JOB", "parallelism: 4", "spec.jobTemplate.spec.parallelism: is not carried over")]
+    [InlineData("CONTAINER", "}, {name: proxy, image: proxy", "spec.containers: only main decides")]
+    [InlineData("JOB", "completions: 4", "completions: is not carried over. An attempt is one pod, so the manifest is suspended")]
     [InlineData("JOB", "podFailurePolicy: {rules: []}", "podFailurePolicy: is not carried over")]
-    [InlineData("JOB", "activeDeadlineSeconds: 60", "activeDeadlineSeconds: became timeout")]
-    [InlineData("JOB", "activeDeadlineSeconds: 99999999999", "A timeout is at most 30d")]
-    [InlineData("POD", "initContainers: [{name: a, image: a}]", "initContainers: now run once for each pod")]
-    [InlineData("POD", "terminationGracePeriodSeconds: 7200", "terminationGracePeriodSeconds: became 1800")]
-    [InlineData("CONTAINER", "livenessProbe: {exec: {command: [a]}}", "containers[0].livenessProbe: is not carried over")]
-    [InlineData("CONTAINER", "}, {name: proxy, image: proxy", "containers[1]: is not carried over")]
-    [InlineData("CONTAINER", "env: [{name: ASPNETCORE_URLS, value: x}]", "containers[0].env[0]: is not carried over")]
-    [InlineData("CONTAINER", "env: [{name: ID, valueFrom: {fieldRef: {fieldPath: metadata.name}}}]", "no longer differs")]
-    [InlineData("CONTAINER", "resources: {limits: {memory: 64Mi}}", "is now shared with the worker")]
-    [InlineData("debian", "alpine:3", "containers[0].image: seems to have no glibc")]
-    [InlineData("command:", "args:", "so args are taken for the whole command")]
-    [InlineData("command: [date],", "", "Put it in spec.input.command, and remove suspend")]
-    [InlineData("@hourly", "@every 90m", "spec.schedule: now runs as soon as it is applied")]
-    [InlineData("name: job", "name: default", "metadata.name: makes this the pool for every manifest", "default")]
-    [InlineData("POD", "initContainers: [{name: a, image: a, ports: [{containerPort: 8080}]}]", "One has port 8080")]
-    [InlineData("runAsGroup: 1000,", "", "runs in group 1654")]
-    [InlineData("runAsUser: 1000", "", "runs as user 1654")]
-    [InlineData("runAsUser: 1000", "runAsUser: 0", "now without capabilities")]
-    public async Task What_cannot_be_carried_over_is_named_once_and_written_as_a_comment(
-        string place, string text, string expected, string name = "job")
+    [InlineData("jobTemplate: {", "jobTemplate: {metadata: {labels: {cost: x, helm.sh/chart: y}}, ", "will not have cost. With")]
+    public async Task What_really_differs_is_named(string place, string text, string expected)
     {
         var result = await PipeAsync(CronJob(place, text), "import", "-f", "-");
 
-        Assert.Equal(0, result.ExitCode);
-        Assert.Contains(
-            expected,
-            Assert.Single(
-                result.Error.Lines(), line => line.StartsWith($"Warning: CronJob {name}: ", StringComparison.Ordinal)));
         Assert.Contains(expected, Assert.Single(result.Output.Lines(), line => line.StartsWith('#')));
+        Assert.Equal(expected.Contains("suspended"), (bool?)Read(result.Output).Last()["spec"]!["suspend"] == true);
     }
+
+    [Fact]
+    public async Task By_reference_the_pool_names_the_cronjob_and_has_no_pod()
+    {
+        var result = await PipeAsync(CronJob("JOB", "ttlSecondsAfterFinished: 600"), "import", "--by-reference", "-f", "-");
+
+        Assert.Equal(
+            """{"type":"Job","job":{"fromCronJob":"job","keepFailed":"10m"}}""", Read(result.Output).First()["spec"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task As_a_post_renderer_it_suspends_the_cronjobs_and_leaves_all_else_as_it_is()
+    {
+        const string Before = "# Source: a.yaml\nkind:   ConfigMap # of a CronJob\ndata:\n  a: |\n    --- no\n  b: 010\n";
+        const string After = "--- # last\nkind: Service\r\n";
+        var other = CronJob("name: job", "name: other");
+
+        var result = await PipeAsync(Before + CronJob() + other + After, "import", "--post-render", "job");
+
+        Assert.StartsWith(Before, result.Output);
+        Assert.EndsWith(other + After, result.Output);
+        var documents = Read(result.Output).ToList();
+        Assert.Equal(
+            "ConfigMap CronJob WorkerPool TrainManifest CronJob Service", string.Join(' ', documents.Select(one => one["kind"])));
+        Assert.Equal(
+            Read(CronJob("SPEC", "suspend: true")).Single().ToJsonString(), documents[1].ToJsonString());
+        Assert.Equal("job", (string?)documents[2]["spec"]!["job"]!["fromCronJob"]);
+        Assert.Null(documents[3]["spec"]!["suspend"]);
+    }
+
+    [Fact]
+    public async Task A_chart_without_a_cronjob_passes_through() =>
+        Assert.Equal(new(0, "kind: Service\n", ""), await PipeAsync("kind: Service\n", "import", "--post-render"));
 
     [Theory]
-    [InlineData("@hourly", "61 * * * *", "its TrainManifest would be invalid. spec.schedule.cron")]
-    [InlineData("JOB", "backoffLimit: many", "spec.jobTemplate.spec.backoffLimit: has a value of the wrong form")]
-    [InlineData("image: debian,", "", "has no container with an image")]
-    [InlineData("POD", "nodeSelecter: {a: b}", "its WorkerPool would be invalid. spec.template.spec.nodeSelecter")]
-    public async Task A_cronjob_that_cannot_be_converted_fails_the_command_and_the_others_are_printed(
-        string place, string text, string expected)
+    [InlineData("@hourly", "61 * * * *", "spec.schedule.cron")]
+    [InlineData("JOB", "parallelism: 2", "name the chart's other CronJobs")]
+    [InlineData("name: job", "name: other", "the chart has no CronJob \"job\"")]
+    [InlineData("SPEC", "[", "cannot be read")]
+    public async Task A_chart_that_cannot_be_moved_whole_is_not_printed(string place, string text, string expected)
     {
-        var result = await PipeAsync(CronJob(place, text) + CronJob("name: job", "name: other"), "import", "-f", "-");
+        var result = await PipeAsync(CronJob(place, text), "import", "--post-render", "job");
 
-        Assert.Equal(1, result.ExitCode);
-        Assert.StartsWith("error: CronJob job was left out: ", result.Error);
+        Assert.Equal((1, ""), (result.ExitCode, result.Output));
         Assert.Contains(expected, result.Error);
-        Assert.Equal(["other", "other"], Read(result.Output).Select(json => (string?)json["metadata"]!["name"]));
     }
-
-    [Fact]
-    public async Task Files_without_a_cronjob_are_an_error() =>
-        Assert.Equal(
-            new(1, "", "error: there is no CronJob in the files.\n"), await PipeAsync(Manifest(""), "import", "-f", "-"));
-
-    [Fact]
-    public async Task A_cronjob_without_a_namespace_gets_the_one_that_is_asked_for()
-    {
-        var result = await PipeAsync(CronJob(), "import", "-f", "-", "-n", "shop");
-
-        Assert.Equal(["shop", "shop"], Read(result.Output).Select(resource => (string?)resource["metadata"]!["namespace"]));
-    }
-
-    [Fact]
-    public async Task An_init_container_that_runs_as_root_still_may()
-    {
-        var cronJob = CronJob("POD", "initContainers: [{name: chown, image: debian, securityContext: {runAsUser: 0}}]");
-
-        var pool = Read((await PipeAsync(cronJob, "import", "-f", "-")).Output).First();
-
-        Assert.False((bool?)pool["spec"]!["template"]!["spec"]!["initContainers"]![0]!["securityContext"]!["runAsNonRoot"]);
-    }
-
-    private static IEnumerable<JsonNode> Read(string yaml) => Documents.Read("", yaml).Select(document => document.Json!);
-
-    private static string CronJob(string place = "SPEC", string text = "") => """
-        ---
-        {apiVersion: batch/v1, kind: CronJob, metadata: {name: job},
-          spec: {schedule: "@hourly", jobTemplate: {spec: {template: {spec: {
-          securityContext: {runAsGroup: 1000, runAsUser: 1000},
-          containers: [{name: main, image: debian, command: [date], CONTAINER}], POD}}, JOB}}, SPEC}}
-
-        """.Replace(place, text).Replace("SPEC", "").Replace("JOB", "").Replace("POD", "").Replace("CONTAINER", "");
 }

@@ -5,11 +5,11 @@ namespace Trax.Operator.Tests.Cluster;
 public sealed class CronJobTests(SharedCluster cluster)
 {
     [Fact]
-    public async Task A_cronjob_imported_from_the_cluster_runs_its_command_in_its_own_image()
+    public async Task A_cronjob_imported_into_a_warm_pool_runs_its_command_in_its_own_image()
     {
         var local = await cluster.GetAsync();
         await using var shop = await cluster.NewTenantAsync();
-        var version = (await local.KubectlAsync("api-versions")).Contains("batch/v1beta1") ? "v1beta1" : "v1";
+        var version = await local.CronJobVersionAsync();
         await shop.KubectlAsync("create", "configmap", "greeting", "--from-literal=text=hello");
         await shop.ApplyAsync($$$"""
             apiVersion: batch/{{{version}}}
@@ -38,7 +38,7 @@ public sealed class CronJobTests(SharedCluster cluster)
                           volumeMounts: [{name: greeting, mountPath: /greeting}]
             """);
 
-        var imported = await local.Tool("kubectl", "trax", "import", "cronjob/greet", "-n", shop.Name).RunAsync();
+        var imported = await local.Tool("kubectl", "trax", "import", "--warm", "cronjob/greet", "-n", shop.Name).RunAsync();
         await shop.ApplyAsync(imported);
         await shop.AnnotateAsync("greet", Marks.RunRequested, "1");
 

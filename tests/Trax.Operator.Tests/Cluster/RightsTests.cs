@@ -9,6 +9,8 @@ public sealed class RightsTests(SharedCluster cluster)
     [InlineData("patch trainmanifests.trax.dev")]
     [InlineData("update workerpools.trax.dev")]
     [InlineData("create pods")]
+    [InlineData("patch cronjobs.batch")]
+    [InlineData("update cronjobs.batch")]
     public async Task The_operator_may_not(string action)
     {
         var anywhere = (await cluster.GetAsync()).Namespace("default");

@@ -1,5 +1,7 @@
 using Trax.Operator.Destinations;
-using Trax.Operator.Pools;
+using Trax.Operator.Pools.Http;
+using Trax.Operator.Pools.Lambda;
+using Trax.Operator.Pools.Sqs;
 
 namespace Trax.Operator.Tests.Pools;
 
@@ -35,8 +37,8 @@ public sealed class DestinationTests
     {
         var destination = new DestinationSpec(Enum.Parse<PoolType>(type), address);
 
-        Assert.Equal(isAllowed, Chart.WhyNot("shop", destination) is null);
-        Assert.Contains("chart value", new RemoteSettings().WhyNot("shop", destination));
+        Assert.Equal(isAllowed, KindOf(destination.Type, Chart).WhyNot("shop", destination) is null);
+        Assert.Contains("chart value", KindOf(destination.Type).WhyNot("shop", destination));
     }
 
     [Fact]
@@ -48,8 +50,8 @@ public sealed class DestinationTests
             ("http://trax-pool.shop.svc:8080/trax/execute", 50, new TokenSecretRef("trax-pool-token", "token")),
             (own!.Address, own.Calls, own.Token));
         Assert.Equal(own, DestinationSpec.Read(own.Write()));
-        Assert.Null(new RemoteSettings().WhyNot("shop", own));
-        Assert.NotNull(new RemoteSettings().WhyNot("bank", own));
+        Assert.Null(KindOf(own.Type).WhyNot("shop", own));
+        Assert.NotNull(KindOf(own.Type).WhyNot("bank", own));
     }
 
     [Theory]
@@ -82,6 +84,14 @@ public sealed class DestinationTests
         var errors = new SpecErrors(pool);
         return PoolValidator.Validate(pool) is [_, ..] invalid
             ? (null, invalid)
-            : (PoolDestinations.Of(pool, null, errors), errors.All);
+            : (KindOf(pool.Spec.Type).Read(pool, errors), errors.All);
     }
+
+    private static IDestinationKind KindOf(PoolType type, RemoteSettings? chart = null) => Array.Find<IDestinationKind>(
+        [
+            new HttpRunners(chart ??= new(), null!, TimeProvider.System, null!),
+            new SqsQueues(chart, TimeProvider.System),
+            new LambdaFunctions(chart, TimeProvider.System),
+        ],
+        kind => kind.Type == type)!;
 }

@@ -6,6 +6,9 @@ public sealed class PoolValidatorTests
     [InlineData("{}")]
     [InlineData("{template: {spec: {containers: [{resources: {limits: {cpu: 1, memory: 1Gi}, requests: {cpu: 0.5}}}]}}}")]
     [InlineData("{template: {spec: {containers: [{name: proxy, image: proxy, readinessProbe: {tcpSocket: {port: 80}}}]}}}")]
+    [InlineData("{type: Job, image: alpine, allowCommands: true}")]
+    [InlineData("{type: Job, image: alpine, template: {spec: {containers: [{args: [a]}]}}}")]
+    [InlineData("{type: Job, job: {fromCronJob: backup, container: dump}}")]
     public void A_sound_spec_passes(string spec) => Assert.Empty(Validate(spec));
 
     [Theory]
@@ -18,6 +21,15 @@ public sealed class PoolValidatorTests
     [InlineData(
         "{template: {spec: {containers: [{env: [{name: N, value: 1}]}]}}}", "spec.template.spec.containers[0].env[0].value")]
     [InlineData("{template: {spec: {containers: [{name: main, args: [a]}]}}}", "spec.template.spec.containers[0]")]
+    [InlineData("{job: {maxActive: 1}}", "spec.job")]
+    [InlineData("{type: Job}", "spec.template")]
+    [InlineData("{type: Job, template: {spec: {containers: [{name: a}]}}}", "spec.template.spec.containers[0].image")]
+    [InlineData("{type: Job, image: a, template: {spec: {containers: [{image: b}]}}}", "spec.image")]
+    [InlineData("{type: Job, image: a, job: {fromCronJob: backup}}", "spec.image")]
+    [InlineData("{type: Job, job: {container: b}, template: {spec: {containers: [{name: a, image: a}]}}}", "spec.job.container")]
+    [InlineData("{type: Job, image: a, job: {startTimeout: 0s}}", "spec.job.startTimeout")]
+    [InlineData("{type: Job, image: a, concurrency: 2}", "spec.concurrency")]
+    [InlineData("{type: Job, image: a, allowCommands: true, injectWorker: true}", "spec.injectWorker")]
     public void A_mistake_is_named_with_its_field(string spec, string field) =>
         Assert.StartsWith(field, Assert.Single(Validate(spec)).Field);
 

@@ -13,6 +13,7 @@ internal sealed class ContainerRunner(Launcher launcher, Sandbox sandbox, V1Cont
     private static readonly TimeSpan SteadyRun = TimeSpan.FromSeconds(20);
 
     private readonly Lock gate = new();
+    private readonly TaskCompletionSource started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private int starts;
 
     public V1ContainerStatus Status { get; private set; } = new()
@@ -25,6 +26,14 @@ internal sealed class ContainerRunner(Launcher launcher, Sandbox sandbox, V1Cont
 
     /// <summary>The output of all of this container's processes, one after the other.</summary>
     public string Log { get; } = launcher.LogOf(sandbox.Pod, container);
+
+    public LogLines Lines { get; } = new(launcher.LogOf(sandbox.Pod, container));
+
+    /// <summary>An init container that runs beside the others, until they have ended.</summary>
+    public bool IsSidecar => isInit && container.RestartPolicy == "Always";
+
+    /// <summary>Completes once its process has first been started.</summary>
+    public Task Started => started.Task;
 
     /// <summary>Where in <see cref="Log"/> the latest process and the one before it began, if there were any.</summary>
     public (long? Previous, long? Latest) LogOffsets { get; private set; }
@@ -63,6 +72,7 @@ internal sealed class ContainerRunner(Launcher launcher, Sandbox sandbox, V1Cont
 
     private bool RestartsAfter(int exitCode) => sandbox.Pod.Spec.RestartPolicy switch
     {
+        _ when IsSidecar => true,
         "Never" => false,
         "Always" when !isInit => true,
         _ => exitCode != 0,
@@ -102,11 +112,12 @@ internal sealed class ContainerRunner(Launcher launcher, Sandbox sandbox, V1Cont
             RestartCount = starts++,
             Started = false,
         });
+        started.TrySetResult();
 
         using var probing = CancellationTokenSource.CreateLinkedTokenSource(termination.Requested);
         var probes = new Probes(sandbox.Address, container, process.Launch).WatchAsync(
             started: () => Update(status => status with { Started = true }),
-            ready: ready => Update(status => status with { Ready = ready && !isInit }),
+            ready: ready => Update(status => status with { Ready = ready && (!isInit || IsSidecar) }),
             probing.Token);
 
         // The probes end when the container has failed them, or when the Pod is to end.
@@ -118,6 +129,7 @@ internal sealed class ContainerRunner(Launcher launcher, Sandbox sandbox, V1Cont
         {
             ExitCode = exitCode,
             Reason = exitCode == 0 ? "Completed" : "Error",
+            Message = Launcher.MessageFileOf(sandbox, container) is var file && File.Exists(file) ? File.ReadAllText(file) : null,
             StartedAt = startedAt,
             FinishedAt = DateTime.UtcNow,
         };

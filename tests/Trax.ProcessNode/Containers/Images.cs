@@ -20,7 +20,7 @@ internal sealed class Images(NodeSettings settings)
         return name switch
         {
             Postgres => new Image(name, settings.PostgresEntrypoint) { StopSignal = Signal.Interrupt },
-            "busybox" => new Image(name, "sh"),
+            "busybox" or "alpine" => new Image(name, "sh"),
             _ => throw new CannotStartException(
                 "ErrImagePull", $"Failed to pull image \"{reference}\": no program stands for {name} (see scripts/cluster load)"),
         };

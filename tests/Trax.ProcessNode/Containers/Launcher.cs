@@ -19,6 +19,9 @@ internal sealed class Launcher(
     public string LogOf(V1Pod pod, V1Container container) =>
         Path.Combine(settings.State, "logs", $"{pod.Namespace()}_{pod.Name()}_{container.Name}.log");
 
+    public static string MessageFileOf(Sandbox sandbox, V1Container container) =>
+        Path.Combine(sandbox.Folder, $"termination-log-{container.Name}");
+
     public async Task<ContainerProcess> StartAsync(Sandbox sandbox, V1Container container, CancellationToken stop)
     {
         var image = images.Find(container.Image);
@@ -29,6 +32,7 @@ internal sealed class Launcher(
             mounts.TryAdd("/app", image.Folder);
         }
 
+        mounts[container.TerminationMessagePath] = MessageFileOf(sandbox, container);
         var paths = new PathMap(mounts);
         string Localize(string text) => paths.Apply(routes.ResolveNames(text));
 

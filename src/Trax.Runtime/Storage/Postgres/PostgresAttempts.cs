@@ -100,15 +100,8 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
             .SingleAsync<long[]>(ct);
     }
 
-    private static Transition AppendLogs(Transition transition, IReadOnlyList<Log> logs) => logs.Count == 0
-        ? transition
-        : transition.Then("AppendLogs")
-            .With("log_attempts", logs, line => line.MetadataId)
-            .With("log_times", logs, line => line.LoggedAt)
-            .With("log_levels", logs, line => StoredNames.Of(line.Level))
-            .With("log_categories", logs, line => line.Category)
-            .With("log_messages", logs, line => line.Message)
-            .With("log_exceptions", logs, line => line.Exception);
+    private static Transition AppendLogs(Transition transition, IReadOnlyList<Log> logs) =>
+        logs.Count == 0 ? transition : transition.Then("AppendLogs").For(logs);
 
     private static void ActivateDependents(Transition transition, IReadOnlyList<Outcome> outcomes)
     {

@@ -21,12 +21,7 @@ internal sealed class PostgresLeases(Database database) : ILeaseStore
             .With("further_slots", worker.FurtherSlots.ToArray());
         if (worker.WorkerPool is not null)
         {
-            transition.Then("LockCatalogue").Then("PublishTrains").Then("PruneCatalogue")
-                .With("pools", trains, train => train.WorkerPool)
-                .With("names", trains, train => train.Name)
-                .With("aliases", trains, train => string.Join('\n', train.Aliases))
-                .With("schemas", trains, train => train.InputSchema)
-                .Notifying(Topics.Catalogue);
+            transition.Then("LockCatalogue").Publishing(trains);
         }
 
         return transition.RunAsync(ct);

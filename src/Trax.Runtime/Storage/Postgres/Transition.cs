@@ -1,5 +1,6 @@
 using Npgsql;
 using Trax.Loops;
+using Trax.Records;
 
 namespace Trax.Storage.Postgres;
 
@@ -60,6 +61,21 @@ internal sealed class Transition(Database database, params string[] statements)
         .With("host_environment", claimant.Host.Environment)
         .With("host_instance_id", claimant.Host.InstanceId)
         .With("host_labels", claimant.Host.Labels);
+
+    public Transition For(IReadOnlyList<Log> lines) => With("log_attempts", lines, line => line.MetadataId)
+        .With("log_times", lines, line => line.LoggedAt)
+        .With("log_levels", lines, line => StoredNames.Of(line.Level))
+        .With("log_categories", lines, line => line.Category)
+        .With("log_messages", lines, line => line.Message)
+        .With("log_exceptions", lines, line => line.Exception);
+
+    /// <summary>Puts a lease's trains in the catalogue, once that is locked.</summary>
+    public Transition Publishing(IReadOnlyList<OfferedTrain> trains) => Then("PublishTrains").Then("PruneCatalogue")
+        .With("pools", trains, train => train.WorkerPool)
+        .With("names", trains, train => train.Name)
+        .With("aliases", trains, train => string.Join('\n', train.Aliases))
+        .With("schemas", trains, train => train.InputSchema)
+        .Notifying(Topics.Catalogue);
 
     /// <summary>Wakes the loops that listen for these <see cref="Topics"/>, in every process, on commit.</summary>
     public Transition Notifying(params string[] topics) => Then("Notify").With("topics", topics);

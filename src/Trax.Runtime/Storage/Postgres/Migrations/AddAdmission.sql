@@ -98,8 +98,10 @@ create index dead_letter_manifest on trax.dead_letter (manifest_id) where manife
 drop index trax.dead_letter_open_by_manifest;
 create index dead_letter_open_by_manifest on trax.dead_letter (manifest_id, id) where status = 'awaiting_intervention';
 
+-- A lease that "runs_jobs" is a Job pool's. No process holds it, and it never lapses.
 alter table trax.worker
     add schema_version int not null default 1,
+    add runs_jobs      boolean not null default false,
     add further_pools  text[] collate "C" not null default '{}',
     add further_slots  int[] not null default '{}';
 

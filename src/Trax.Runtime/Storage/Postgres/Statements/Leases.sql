@@ -57,8 +57,10 @@ select * from (
     where m.train_state = 'in_progress'
 ) running
 -- A leased attempt without a timeout is never stale. With one, its worker gets a minute to record the timeout itself.
+-- A Job pool's ends with its pod, which may have a long grace period.
 where is_lost or trax.in_scopes(scope, @scopes::text[]) and start_time < now() - @stale_after::interval
     and (worker_id is null or start_time + timeout + interval '1 minute' < now())
+    and not exists (select from trax.worker where id = running.worker_id and runs_jobs)
 union all
 select m.id, m.train_state, m.worker_id, m.scope, m.start_time, true,
     m.failure_exception, m.failure_reason, m.failure_junction, m.stack_trace,

@@ -1,9 +1,10 @@
 using Trax.Dispatch;
 using Trax.Operator.Database;
+using Trax.Operator.Destinations;
 using Trax.Operator.Machinery;
 using Trax.Remote.Sending;
 
-namespace Trax.Operator.Destinations;
+namespace Trax.Operator.Pools.Http;
 
 /// <summary>Posts to the runner of an Http pool, with the token that its Secret had when that could last be read.</summary>
 internal sealed class RunnerTransport : ITransport, IDisposable

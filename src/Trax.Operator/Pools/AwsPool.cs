@@ -9,9 +9,11 @@ using Trax.Resources;
 namespace Trax.Operator.Pools;
 
 /// <summary>
-/// Asks AWS whether queues and functions exist. That goes on beside the controller, which a slow answer must not stop.
+/// Pools whose work goes to AWS. Whether their destinations exist is asked beside the controller, which a slow answer must not
+/// stop.
 /// </summary>
-internal sealed class DestinationChecks(Transports transports, TimeProvider time)
+internal sealed class AwsPool<TKind>(TKind kind, TimeProvider time) : IPoolKind
+    where TKind : IAwsKind
 {
     private static readonly TimeSpan WhileAsking = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan WhileUnwell = TimeSpan.FromSeconds(5);
@@ -19,8 +21,38 @@ internal sealed class DestinationChecks(Transports transports, TimeProvider time
 
     private readonly ConcurrentDictionary<ResourceKey, Check> _checks = new();
 
+    public PoolType Type => kind.Type;
+
+    public Task<PoolPlan> PrepareAsync(WorkerPoolResource pool, CancellationToken ct)
+    {
+        var plan = kind.PlanFor(pool);
+        if (plan.Destination is not { } destination)
+        {
+            return Task.FromResult(plan);
+        }
+
+        var (verdict, reviewIn) = AnswerFor(ResourceKey.Of(pool), destination, ct);
+
+        // A new leader has not asked yet, which is no reason to call a pool unready.
+        verdict ??= pool.Status.ObservedGeneration == pool.Generation
+            && Verdict.Of(pool.Status) is { Standing: Standing.Ready } ready
+            ? ready
+            : Verdict.Waiting(Reasons.Progressing, $"Asking AWS whether {destination.Address} exists.");
+        return Task.FromResult(plan with { Outcome = new(verdict, ReviewIn: reviewIn) });
+    }
+
+    public Task WithdrawAsync(ResourceKey key, WorkerPoolResource? pool, PoolPlan plan, CancellationToken ct)
+    {
+        if (pool?.Spec.Type != Type)
+        {
+            _checks.TryRemove(key, out _);
+        }
+
+        return Task.CompletedTask;
+    }
+
     /// <summary>The latest answer. Without one yet, the verdict is null.</summary>
-    public (Verdict? Verdict, TimeSpan ReviewIn) Of(ResourceKey pool, DestinationSpec destination, CancellationToken ct)
+    private (Verdict? Verdict, TimeSpan ReviewIn) AnswerFor(ResourceKey pool, DestinationSpec destination, CancellationToken ct)
     {
         var check = _checks.GetValueOrDefault(pool) is { } known && known.Destination == destination ? known : Ask(earlier: null);
         if (!check.Answer.IsCompleted)
@@ -43,17 +75,13 @@ internal sealed class DestinationChecks(Transports transports, TimeProvider time
                 new(destination, Task.Run(() => AskAsync(destination, ct), CancellationToken.None), earlier, time.GetTimestamp());
     }
 
-    public void Forget(ResourceKey pool) => _checks.TryRemove(pool, out _);
-
     private async Task<Verdict> AskAsync(DestinationSpec destination, CancellationToken ct)
     {
-        var (field, thing, rights) = destination.Type == PoolType.Sqs
-            ? ("spec.sqs.queueUrl", "queue", "sqs:SendMessage and sqs:GetQueueAttributes")
-            : ("spec.lambda.functionName", "function", "lambda:InvokeFunction");
+        var (field, thing, rights) = kind.Words;
         var ready = Verdict.Ready(Reasons.Available, $"Work is sent to the {thing} {destination.Address}.");
         try
         {
-            await CallAsync(destination, ct);
+            await kind.CheckAsync(destination, ct);
             return ready;
         }
         catch (Exception error)
@@ -70,20 +98,6 @@ internal sealed class DestinationChecks(Transports transports, TimeProvider time
                     $"{field}: AWS refuses the operator, whose identity needs {rights}. {error.Message}"),
                 _ => Verdict.Waiting(Reasons.DestinationUnreachable, $"{field}: {error.Message}"),
             };
-        }
-    }
-
-    private async Task CallAsync(DestinationSpec destination, CancellationToken ct)
-    {
-        if (destination.Type == PoolType.Sqs)
-        {
-            using var queue = transports.ToQueue(destination);
-            await queue.CheckAsync(ct);
-        }
-        else
-        {
-            using var function = transports.ToFunction(destination);
-            await function.CheckAsync(ct);
         }
     }
 

@@ -1,17 +1,24 @@
 using System.Text.RegularExpressions;
+using k8s.Models;
 using Trax.Cli.Shell;
 
 namespace Trax.Cli.Import;
 
 /// <summary>A CronJob's pod template, split into the command and what a pool lays over its own pods.</summary>
-internal sealed partial record JobPod(string Image, string[] Command, long? DeadlineSeconds, JsonObject Template)
+internal sealed partial record WarmPod(string Image, string[] Command, long? DeadlineSeconds, JsonObject Template)
 {
+    private const string Suspended = "The manifest is suspended.";
+    private const decimal WorkerMemory = 150 * 1024 * 1024;
+
     /// <summary>The pool's <c>commandGracePeriod</c>, unless that is the default.</summary>
     public string? GracePeriod { get; init; }
 
+    /// <summary>Whether it is plain from the CronJob that the command will not work beside the worker.</summary>
+    public bool IsUnfit { get; init; }
+
     public bool UsesVariables => Command.Any(word => word.Contains("$(") || word.Contains("$$"));
 
-    public static JobPod Read(Fields template)
+    public static WarmPod Read(Fields template)
     {
         var spec = template.Open("spec");
         if (spec.OpenEach("containers") is not [var container, .. var others]
@@ -25,13 +32,17 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
             other.Warn("", "is not carried over. Only the first container is the job; add a sidecar to the pool's template.");
         }
 
-        if (UnfitImage().IsMatch(image))
+        var isUnfit = UnfitImage().IsMatch(image);
+        if (isUnfit)
         {
             container.Warn(
-                "image", "seems to have no glibc and libstdc++, which the worker needs. Use one based on Debian, Ubuntu or UBI.");
+                "image",
+                $"seems to have no glibc and libstdc++, which the worker needs. {Suspended} Use one based on Debian, Ubuntu or UBI.");
         }
 
+        isUnfit |= !HasRoomForWorker(container);
         var (command, deadline) = (TakeCommand(container), spec.Take<long?>("activeDeadlineSeconds"));
+        isUnfit |= command is [] || command[0].StartsWith('-');
         var grace = TakeGracePeriod(spec);
         KeepUser(spec, container);
         AdaptContainer(container);
@@ -40,7 +51,31 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
 
         var overlay = new JsonObject { ["metadata"] = Marks(template.Open("metadata")), ["spec"] = spec.Rest };
         template.DropRest();
-        return new(image, command, deadline, WithoutEmptyFields(overlay)) { GracePeriod = grace };
+        return new(image, command, deadline, WithoutEmptyFields(overlay)) { GracePeriod = grace, IsUnfit = isUnfit };
+    }
+
+    private static bool HasRoomForWorker(Fields container)
+    {
+        if (((container.Rest["resources"] as JsonObject)?["limits"] as JsonObject)?["memory"] is not { } limit)
+        {
+            return true;
+        }
+
+        bool hasRoom;
+        try
+        {
+            hasRoom = limit.Deserialize<ResourceQuantity>(ResourceJson.Options)!.ToDecimal() >= WorkerMemory;
+        }
+        catch (Exception error) when (error is JsonException or OverflowException)
+        {
+            // The check of the pool names what is wrong with it.
+            return true;
+        }
+
+        container.Warn(
+            "resources.limits.memory",
+            $"is now shared with the worker{(hasRoom ? "." : $", which needs more. {Suspended}")} Raise it by about 150Mi.");
+        return hasRoom;
     }
 
     private static string? TakeGracePeriod(Fields pod)
@@ -62,7 +97,7 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
             container.Warn("command", args is []
                 ? "is not set, and the image's own cannot be known here. Put it in spec.input.command, and remove suspend."
                 : "is not set, so args are taken for the whole command. If the image has an ENTRYPOINT, "
-                    + "put it first in spec.input.command.");
+                    + $"put it first in spec.input.command{(args[0].StartsWith('-') ? ", and remove suspend" : "")}.");
         }
 
         return [.. command, .. args];
@@ -123,10 +158,6 @@ internal sealed partial record JobPod(string Image, string[] Command, long? Dead
             "A failure's message is the last line of output.",
             ("terminationMessagePath", "/dev/termination-log"),
             ("terminationMessagePolicy", "File"));
-        if (((container.Rest["resources"] as JsonObject)?["limits"] as JsonObject)?["memory"] is not null)
-        {
-            container.Warn("resources.limits.memory", "is now shared with the worker. Raise it by about 150Mi.");
-        }
 
         var env = new JsonArray();
         foreach (var variable in container.OpenEach("env"))

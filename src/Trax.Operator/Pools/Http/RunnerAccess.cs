@@ -4,22 +4,22 @@ using k8s;
 using k8s.Autorest;
 using k8s.Models;
 using Trax.Operator.Database;
-using Trax.Operator.Destinations;
 using Trax.Operator.Machinery;
 using Trax.Operator.Reconciling;
 using Trax.Resources;
 
-namespace Trax.Operator.Pools;
+namespace Trax.Operator.Pools.Http;
 
 /// <summary>The way into an Http pool's runners: their token, and the Service of those that Trax deploys.</summary>
 internal sealed class RunnerAccess(ApiClient api)
 {
-    /// <summary>Returns a digest that changes with the token, or else why there is none.</summary>
-    public async Task<(string Digest, Verdict? Fault)> EnsureTokenAsync(WorkerPoolResource pool, CancellationToken ct)
+    /// <summary>Returns the token if there is to be one, or else why there is none.</summary>
+    public async Task<(RunnerToken? Token, Verdict? Fault)> EnsureTokenAsync(
+        WorkerPoolResource pool, TokenSecretRef? wanted, CancellationToken ct)
     {
-        if (PoolDestinations.TokenOf(pool) is not ({ } name, { } key))
+        if (wanted is not ({ } name, { } key))
         {
-            return ("", null);
+            return (null, null);
         }
 
         var secret = await api.FindSecretAsync(pool.Namespace(), name, ct);
@@ -33,13 +33,13 @@ internal sealed class RunnerAccess(ApiClient api)
             if (await RefusalAsync("Secret", async () => secret = await api.CoreV1.CreateNamespacedSecretAsync(
                 generated, pool.Namespace(), cancellationToken: ct)) is { } refusal)
             {
-                return ("", refusal);
+                return (null, refusal);
             }
         }
 
         return RunnerTransport.TokenIn(secret.Value(key)) is { } token
-            ? (Marks.Digest(secret.Uid() + token), null)
-            : ("", Verdict.Waiting(Reasons.SecretNotFound, secret is null
+            ? (new(name, key, Marks.Digest(secret.Uid() + token)), null)
+            : (null, Verdict.Waiting(Reasons.SecretNotFound, secret is null
                 ? $"spec.http.tokenSecretRef: there is no Secret \"{name}\" in {pool.Namespace()}. "
                     + $"Create it, with the token under \"{key}\"."
                 : $"spec.http.tokenSecretRef: the Secret \"{name}\" has no token under \"{key}\". "

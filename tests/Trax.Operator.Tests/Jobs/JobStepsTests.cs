@@ -1,0 +1,78 @@
+using System.Text.Json;
+using k8s.Models;
+using Trax.Operator.Pools.Jobs;
+using Trax.Storage;
+
+namespace Trax.Operator.Tests.Jobs;
+
+/// <summary>What only a real node, or several, can bring about.</summary>
+public sealed class JobStepsTests
+{
+    private const string Killed = "containerStatuses: [{name: app, state: {terminated: {exitCode: 137, finishedAt: '2027-01-01T00:05:00Z'}}}]";
+
+    private static readonly DateTime Start = new(2027, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
+    [Theory]
+    [InlineData($"phase: Failed, reason: Evicted, message: 'low on memory', {Killed}", "Evicted", true, "low on memory")]
+    [InlineData($"conditions: [{{type: DisruptionTarget, status: 'True', reason: EvictionByEvictionAPI}}], {Killed}", "Evicted", true, "evicted")]
+    [InlineData($"conditions: [{{type: DisruptionTarget, status: 'True', reason: PreemptionByScheduler}}], {Killed}", "Preempted", true, "")]
+    [InlineData($"phase: Failed, reason: Terminated, {Killed}", "NodeLost", true, "its node n1")]
+    [InlineData("phase: Failed, conditions: [{type: DisruptionTarget, status: 'True', reason: DeletionByPodGC}]", "NodeLost", true, "n1")]
+    [InlineData("phase: Failed, containerStatuses: [{name: app, state: {terminated: {exitCode: 137, reason: ContainerStatusUnknown}}}]", "NodeLost", true, "")]
+    [InlineData("phase: Failed, reason: OutOfcpu", "OutOfcpu", true, "no room")]
+    [InlineData("phase: Failed, reason: SysctlForbidden, message: not allowlisted", "SysctlForbidden", false, "not allowlisted")]
+    [InlineData($"phase: Failed, reason: DeadlineExceeded, {Killed}", "Timeout", false, "activeDeadlineSeconds")]
+    [InlineData("containerStatuses: [{name: app, state: {terminated: {exitCode: 137, reason: OOMKilled}}}]", "OOMKilled", false, "limit of 16Mi")]
+    [InlineData("containerStatuses: [{name: app, state: {terminated: {exitCode: 128, reason: StartError, message: no such file}}}]", "StartError", false, "no such file")]
+    public void A_pods_status_gives_its_cause(string status, string cause, bool isLoss, string words)
+    {
+        var failure = Assert.IsType<JobStep.End>(JobSteps.Next(State(status), Start)).With.Failure!;
+
+        Assert.Equal((cause, isLoss), (failure.Exception, failure.Kind == FailureKind.WorkerLoss));
+        Assert.Contains(words, failure.Message);
+    }
+
+    [Fact]
+    public void A_pod_on_a_node_that_is_gone_is_given_up_after_its_grace_period()
+    {
+        var state = State("""
+            conditions: [{type: DisruptionTarget, status: 'True', reason: DeletionByTaintManager}],
+            containerStatuses: [{name: app, state: {running: {}}}]
+            """);
+        state.Pod!.Metadata.DeletionTimestamp = Start.AddMinutes(5);
+
+        Assert.IsType<JobStep.Wait>(JobSteps.Next(state, Start.AddMinutes(5)));
+        Assert.Equal("NodeLost", Assert.IsType<JobStep.End>(JobSteps.Next(state, Start.AddMinutes(6))).With.Failure!.Exception);
+    }
+
+    [Fact]
+    public void Work_that_was_done_before_its_pod_was_evicted_counts()
+    {
+        var state = State("""
+            conditions: [{type: DisruptionTarget, status: 'True', reason: EvictionByEvictionAPI, lastTransitionTime: '2027-01-01T00:06:00Z'}],
+            containerStatuses: [{name: app, state: {terminated: {exitCode: 0, finishedAt: '2027-01-01T00:05:00Z'}}}]
+            """);
+
+        Assert.Equal(TrainState.Completed, Assert.IsType<JobStep.End>(JobSteps.Next(state, Start)).With.State);
+    }
+
+    [Fact]
+    public void The_time_that_an_init_container_works_is_no_part_of_the_start()
+    {
+        const string Waiting = "containerStatuses: [{name: app, state: {waiting: {reason: PodInitializing}}}]";
+        var working = State($"initContainerStatuses: [{{name: dump, state: {{running: {{}}}}}}], {Waiting}");
+        var done = State($"initContainerStatuses: [{{name: dump, state: {{terminated: {{finishedAt: '2027-01-01T01:00:00Z'}}}}}}], {Waiting}");
+
+        Assert.Equal(new JobStep.Wait(null), JobSteps.Next(working, Start.AddHours(1)));
+        Assert.Equal(new JobStep.Wait(Start.AddMinutes(70)), JobSteps.Next(done, Start.AddHours(1)));
+        Assert.IsType<JobStep.Stop>(JobSteps.Next(done, Start.AddMinutes(70)));
+    }
+
+    private static JobState State(string status) => new("job", new V1Job { Metadata = new() }, "app", Start, TimeSpan.FromMinutes(10))
+    {
+        Pod = Yaml.Documents($$"""
+            {metadata: {name: pod}, status: { {{status}} },
+             spec: {nodeName: n1, containers: [{name: app, resources: {limits: {memory: 16Mi} } }] } }
+            """).Single().Deserialize<V1Pod>(ResourceJson.Options),
+    };
+}
