@@ -16,14 +16,14 @@ precompile_libraries() {
   done
 }
 
+fetch_compiler() { install "$(fetch_compiler_package)"/tools/* out; }
+
 # The SDK knows which version of the compiler fits it, and fetches that for any project that asks for ReadyToRun.
-fetch_compiler() {
-  local package
+fetch_compiler_package() {
   echo '<Project Sdk="Microsoft.NET.Sdk" />' >compiler.csproj
-  package=$(dotnet msbuild -restore -target:ResolveFrameworkReferences -getItem:ResolvedCrossgen2Pack \
+  dotnet msbuild -restore -target:ResolveFrameworkReferences -getItem:ResolvedCrossgen2Pack \
     -p:TargetFramework=net10.0 -p:PublishReadyToRun=true -p:UseCurrentRuntimeIdentifier=true -p:NuGetAudit=false |
-    grep -oP '"PackageDirectory": "\K[^"]+')
-  install "$package"/tools/* out
+    grep -oP '"PackageDirectory": "\K[^"]+'
 }
 
 precompile() {

@@ -60,7 +60,8 @@ internal static class PoolValidator
     {
         foreach (var other in Sections.Where(section => section.Type != spec.Type && section.Settings(spec) is not null))
         {
-            errors.Add($"spec.{other.Field}", $"has no effect in a pool of type {spec.Type}. Set type: {other.Type}, or remove it.");
+            errors.Add(
+                $"spec.{other.Field}", $"has no effect in a pool of type {spec.Type}. Set type: {other.Type}, or remove it.");
         }
 
         Array.Find(Sections, section => section.Type == spec.Type)?.Check(spec, errors);

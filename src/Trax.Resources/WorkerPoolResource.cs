@@ -54,7 +54,11 @@ internal sealed record WorkerPoolSpec
 }
 
 internal sealed record JobSettings(
-    string? FromCronJob = null, string? Container = null, int MaxActive = 10, string StartTimeout = "10m", string KeepFailed = "1h");
+    string? FromCronJob = null,
+    string? Container = null,
+    int MaxActive = 10,
+    string StartTimeout = "10m",
+    string KeepFailed = "1h");
 
 internal sealed record PoolAutoscaling(int MinReplicas = 0, int MaxReplicas = 10, int BacklogPerReplica = 100);
 

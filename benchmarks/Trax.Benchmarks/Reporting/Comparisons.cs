@@ -68,6 +68,10 @@ internal static class Comparisons
         new("operator", "5,000 TrainManifests to Ready, ms", "milliseconds",
             Reconciled, "only creating them", new("operator-create", 5_000)),
         new("operator", "peak memory of the operator, MB", "megabytes", Reconciled),
+        new("jobs", "tick to Job created, one job, ms", "last", new("jobs", 1), "CronJob", new("cronjobs", 1)),
+        new("jobs", "500 due at once, median, ms", "median", new("jobs", 500), "CronJob", new("cronjobs", 500)),
+        new("jobs", "500 due at once, the last, ms", "last", new("jobs", 500), "CronJob", new("cronjobs", 500)),
+        new("jobs", "peak memory of the operator while it follows 100 logs, MB", "megabytes", new("job-logs", 100)),
     ];
 
     public static IEnumerable<string> Groups => All.Select(comparison => comparison.Group).Distinct();

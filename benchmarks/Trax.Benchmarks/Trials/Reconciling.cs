@@ -53,13 +53,13 @@ internal static class Reconciling
         while (!((JsonElement)await client.ListNamespacedCustomObjectAsync(Group, Version, "default", Plural))
             .GetProperty("items").EnumerateArray().All(IsReady));
 
-        var operators = await cluster.Namespace("trax-system").PodsAsync("app.kubernetes.io/component=operator");
-        return new Figures
-        {
-            ["milliseconds"] = elapsed.TotalMilliseconds,
-            ["megabytes"] = operators.Max(pod => Process.GetProcessById(pod.ProcessId).PeakWorkingSet64) / 1e6,
-        };
+        return new Figures { ["milliseconds"] = elapsed.TotalMilliseconds, ["megabytes"] = await PeakMegabytesAsync(cluster) };
     }
+
+    /// <summary>Of whichever replica has needed more.</summary>
+    public static async Task<double> PeakMegabytesAsync(LocalCluster cluster) =>
+        (await cluster.Namespace("trax-system").PodsAsync("app.kubernetes.io/component=operator"))
+        .Max(pod => Process.GetProcessById(pod.ProcessId).PeakWorkingSet64) / 1e6;
 
     private static async Task<LocalCluster> StartAsync()
     {
@@ -69,7 +69,7 @@ internal static class Reconciling
         return cluster;
     }
 
-    private static Kubernetes ClientOf(LocalCluster cluster) =>
+    public static Kubernetes ClientOf(LocalCluster cluster) =>
         new(KubernetesClientConfiguration.BuildConfigFromConfigFile(cluster.Kubeconfig));
 
     private static Task CreateAsync(Kubernetes client, string ns, int manifests) => Parallel.ForAsync(

@@ -5,7 +5,7 @@ using Trax.Hosting;
 
 namespace Trax;
 
-/// <summary>Lets one image serve all four types of pool.</summary>
+/// <summary>Lets one image serve every type of pool.</summary>
 public static class TraxAwsWorker
 {
     /// <summary>

@@ -20,7 +20,8 @@ internal sealed class ImportCommand : Command
 
     private readonly Option<bool> _postRender = new("--post-render")
     {
-        Description = "As Helm's post-renderer: read a chart from standard input, and print it with its CronJobs moved by reference.",
+        Description =
+            "As Helm's post-renderer: read a chart from standard input, and print it with its CronJobs moved by reference.",
     };
 
     private readonly Option<bool> _warm = new("--warm")
@@ -40,13 +41,17 @@ internal sealed class ImportCommand : Command
         Add(_warm);
         SetAction(async (args, ct) => args.GetValue(_postRender)
             ? PostRender(args)
-            : Print(args, ModeOf(args), _sources.AreGiven(args) ? FromFiles(args, cluster) : await FromClusterAsync(args, cluster, ct)));
+            : Print(
+                args,
+                ModeOf(args),
+                _sources.AreGiven(args) ? FromFiles(args, cluster) : await FromClusterAsync(args, cluster, ct)));
     }
 
     private ImportMode ModeOf(ParseResult args) =>
         (args.GetValue(_warm), args.GetValue(_byReference) || args.GetValue(_postRender)) switch
         {
-            (true, true) => throw new CommandException("--warm copies the pod, so it goes with neither --by-reference nor --post-render."),
+            (true, true) =>
+                throw new CommandException("--warm copies the pod, so it goes with neither --by-reference nor --post-render."),
             (true, _) => ImportMode.Warm,
             (_, true) => ImportMode.ByReference,
             _ => ImportMode.Copy,
@@ -57,7 +62,8 @@ internal sealed class ImportCommand : Command
         var mode = ModeOf(args);
         if (args.GetValue(_output) == OutputOption.Json || _selection.IsGivenBesidesNames(args))
         {
-            throw new CommandException("--post-render prints YAML, and chooses CronJobs only by name. Leave out -o, --selector and -A.");
+            throw new CommandException(
+                "--post-render prints YAML, and chooses CronJobs only by name. Leave out -o, --selector and -A.");
         }
 
         var chart = new RenderedChart(_selection.NamesIn(args), cronJob => Convert(cronJob, mode));

@@ -59,7 +59,9 @@ internal static class JobPools
         }
     }
 
-    /// <summary>History is in the database, so all that is left of these three is how long a failed Job can be looked at.</summary>
+    /// <summary>
+    /// History is in the database, so all that is left of these three is how long a failed Job can be looked at.
+    /// </summary>
     private static string? KeepFailed(Fields spec, Fields job)
     {
         spec.Take<int?>("successfulJobsHistoryLimit");

@@ -27,7 +27,8 @@ internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Do
             var conversions = cronJobs.ConvertAll(Move);
             found.UnionWith(cronJobs.Select(one => one.Name));
             isWhole &= !conversions.Contains(null);
-            rewritten.Append(string.Concat(documents.Select(one => $"---\n{LeadingComments().Match(text).Groups[1]}{YamlWriter.Write(one.Json)}")))
+            var start = $"---\n{LeadingComments().Match(text).Groups[1]}";
+            rewritten.Append(string.Concat(documents.Select(one => start + YamlWriter.Write(one.Json))))
                 .Append(string.Concat(conversions.Select(one => one?.ToYaml())));
         }
 
@@ -44,7 +45,8 @@ internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Do
         }
         catch (UnreadableException error)
         {
-            throw new CommandException($"a document that may be a CronJob cannot be read, at its line {error.Line}: {error.Message}");
+            throw new CommandException(
+                $"a document that may be a CronJob cannot be read, at its line {error.Line}: {error.Message}");
         }
     }
 

@@ -37,7 +37,8 @@ internal sealed partial record WarmPod(string Image, string[] Command, long? Dea
         {
             container.Warn(
                 "image",
-                $"seems to have no glibc and libstdc++, which the worker needs. {Suspended} Use one based on Debian, Ubuntu or UBI.");
+                $"seems to have no glibc and libstdc++, which the worker needs. {Suspended} "
+                + "Use one based on Debian, Ubuntu or UBI.");
         }
 
         isUnfit |= !HasRoomForWorker(container);

@@ -140,8 +140,8 @@ internal static class ManifestVerdicts
                 Verdict.Stalled(Reasons.InvalidInput, $"spec.input: {refusal}"),
             JobMode.Worker when !isOffered && JobTrains.MayBeInImage(pool, train) => Verdict.Waiting(
                 Reasons.UnknownTrain,
-                $"spec.train: the Job pool \"{around.PoolName}\" runs {Quote(train)} only if its image is built on TraxWorker, and "
-                + $"the Secret \"{pool.Database.SecretRef.Name}\" has the database's address. "
+                $"spec.train: the Job pool \"{around.PoolName}\" runs {Quote(train)} only if its image is built on TraxWorker, "
+                + $"and the Secret \"{pool.Database.SecretRef.Name}\" has the database's address. "
                 + $"To run the pod as it is, use {TrainNames.Container}."),
             _ => null,
         };
@@ -155,7 +155,8 @@ internal static class ManifestVerdicts
         {
             return around.Pool?.Spec.Type == PoolType.Job
                 ? "It offers it once it sets spec.allowCommands."
-                : "The ready-made worker offers it once the pool sets spec.allowCommands, in another image with spec.injectWorker.";
+                : "The ready-made worker offers it once the pool sets spec.allowCommands, "
+                    + "in another image with spec.injectWorker.";
         }
 
         if (train == TrainNames.Container)

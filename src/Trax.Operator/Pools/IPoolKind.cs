@@ -28,7 +28,9 @@ internal interface IPoolKind
 /// <summary>What a pool should have: pods, a destination, both or neither.</summary>
 internal sealed record PoolPlan
 {
-    /// <summary>Why the spec cannot be put in force. The pods and the destination of the last one that could then go on.</summary>
+    /// <summary>
+    /// Why the spec cannot be put in force. The pods and the destination of the last one that could then go on.
+    /// </summary>
     public Verdict? Fault { get; init; }
 
     public DestinationSpec? Destination { get; init; }

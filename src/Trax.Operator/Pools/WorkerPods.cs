@@ -118,7 +118,10 @@ internal static class WorkerPods
         Variable("ASPNETCORE_HTTP_PORTS", Port),
         new() { Name = "POD_NAME", ValueFrom = new() { FieldRef = new() { FieldPath = "metadata.name" } } },
         .. OfEveryWorker(
-            pool, settings, Variable("Trax__Concurrency", pool.Spec.Concurrency), Variable("Trax__DrainTimeout", pool.Spec.DrainTimeout)),
+            pool,
+            settings,
+            Variable("Trax__Concurrency", pool.Spec.Concurrency),
+            Variable("Trax__DrainTimeout", pool.Spec.DrainTimeout)),
         .. token is not null ? [FromSecret("Trax__Token", token.Secret, token.Key)] : (V1EnvVar[])[],
     ];
 

@@ -5,7 +5,9 @@ using Trax.Storage;
 
 namespace Trax.Execution;
 
-/// <summary>Stores the outcomes of attempts that have no worker to do so: the lost, the stale and the undeliverable.</summary>
+/// <summary>
+/// Stores the outcomes of attempts that have no worker to do so: the lost, the stale, the undeliverable, and those of Job pools.
+/// </summary>
 internal sealed partial class OutcomeRecorder(IStore store, LifecycleHooks hooks, ILogger<OutcomeRecorder> logger)
 {
     private const int AnnouncedAtOnce = 500;
@@ -18,8 +20,8 @@ internal sealed partial class OutcomeRecorder(IStore store, LifecycleHooks hooks
         }
 
         var ended = (await store.Attempts.FinishAsync(outcomes, ct)).ToHashSet();
-        var recorded = outcomes.Where(outcome => ended.Contains(outcome.Attempt.MetadataId));
-        foreach (var alike in recorded.GroupBy(outcome => outcome.Failure?.Exception))
+        var failed = outcomes.Where(outcome => outcome.Failure is not null && ended.Contains(outcome.Attempt.MetadataId));
+        foreach (var alike in failed.GroupBy(outcome => outcome.Failure?.Exception))
         {
             Failed(alike.Count(), alike.Key, alike.First().Failure?.Message);
         }

@@ -65,22 +65,20 @@ internal sealed class Capacity
         CancellationToken ct)
     {
         var names = runs.Select(run => run.Group).OfType<string>().Distinct().ToArray();
-        var groups = await db.ManifestGroups.AsNoTracking().Where(one => names.Contains(one.Name)).ToListAsync(ct);
-        Dictionary<(string, string), GroupLoad> loads = [];
-        foreach (var group in groups)
+        var named = db.ManifestGroups.AsNoTracking().Where(one => names.Contains(one.Name));
+        var loads = await named.Select(group => new
         {
-            var since = now - group.RatePer;
-            var starts = since is null ? 0
-                : await db.GroupStarts.CountAsync(
-                    start => start.Scope == group.Scope && start.Group == group.Name && start.StartedAt >= since, ct)
-                + await db.WorkQueues.CountAsync(
+            Group = group,
+            Starts = group.RatePer == null ? 0
+                : db.GroupStarts.Count(
+                    start => start.Scope == group.Scope && start.Group == group.Name && start.StartedAt >= now - group.RatePer)
+                + db.WorkQueues.Count(
                     run => run.Status == WorkQueueStatus.Dispatched && run.Scope == group.Scope && run.Group == group.Name
-                        && db.BackgroundJobs.Any(job => job.MetadataId == run.MetadataId),
-                    ct);
-            loads[(group.Scope, group.Name)] = new GroupLoad(group, active.GetValueOrDefault((group.Scope, group.Name)), starts);
-        }
-
-        return loads;
+                        && db.BackgroundJobs.Any(job => job.MetadataId == run.MetadataId)),
+        }).ToListAsync(ct);
+        return loads.ToDictionary(
+            load => (load.Group.Scope, load.Group.Name),
+            load => new GroupLoad(load.Group, active.GetValueOrDefault((load.Group.Scope, load.Group.Name)), load.Starts));
     }
 
     private static async Task<Dictionary<PoolKey, HashSet<string>>> ReadWorkersAsync(

@@ -12,7 +12,8 @@ public sealed class ImportTests
     [InlineData("CONTAINER", "resources: {limits: {memory: 16Mi}}, livenessProbe: {exec: {command: [a]}}, tty: true")]
     [InlineData("CONTAINER", "env: [{name: ID, valueFrom: {fieldRef: {fieldPath: metadata.name}}}, {name: A, value: 'no'}]")]
     [InlineData("runAsUser: 1000", "runAsUser: 0")]
-    [InlineData("POD", "hostNetwork: true, restartPolicy: OnFailure, activeDeadlineSeconds: 9, volumes: [{name: a, emptyDir: {}}]")]
+    [InlineData(
+        "POD", "hostNetwork: true, restartPolicy: OnFailure, activeDeadlineSeconds: 9, volumes: [{name: a, emptyDir: {}}]")]
     [InlineData("POD", "initContainers: [{name: dump, image: a}, {name: proxy, image: b, restartPolicy: Always}]")]
     [InlineData("SPEC", "successfulJobsHistoryLimit: 0, failedJobsHistoryLimit: 9")]
     [InlineData("JOB", "podReplacementPolicy: Failed, completions: 1, parallelism: 1")]
@@ -24,7 +25,8 @@ public sealed class ImportTests
 
         var (pool, manifest) = (Read(result.Output).First()["spec"]!, Read(result.Output).Last()["spec"]!);
         Assert.Equal(
-            Read(cronJob).Single()["spec"]!["jobTemplate"]!["spec"]!["template"]!.ToJsonString(), pool["template"]!.ToJsonString());
+            Read(cronJob).Single()["spec"]!["jobTemplate"]!["spec"]!["template"]!.ToJsonString(),
+            pool["template"]!.ToJsonString());
         Assert.Equal(("Job", "IContainerTrain", null), ((string?)pool["type"], (string?)manifest["train"], manifest["suspend"]));
         Assert.DoesNotContain("Warning", result.Error);
         Assert.Equal(0, (await PipeAsync(result.Output, "validate", "-f", "-")).ExitCode);
@@ -49,7 +51,8 @@ public sealed class ImportTests
         var result = await PipeAsync(CronJob("JOB", "ttlSecondsAfterFinished: 600"), "import", "--by-reference", "-f", "-");
 
         Assert.Equal(
-            """{"type":"Job","job":{"fromCronJob":"job","keepFailed":"10m"}}""", Read(result.Output).First()["spec"]!.ToJsonString());
+            """{"type":"Job","job":{"fromCronJob":"job","keepFailed":"10m"}}""",
+            Read(result.Output).First()["spec"]!.ToJsonString());
     }
 
     [Fact]

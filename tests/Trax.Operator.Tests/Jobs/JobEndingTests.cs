@@ -21,7 +21,11 @@ public sealed class JobEndingTests(SharedCluster cluster)
 
         var exit = (await shop.OpenDeadLetterAsync("exit")).Status;
         Assert.Equal(
-            (2, new("app", "ContainerFailed", "The container app exited with code 3: no such table\nIts log ends:\nstarting\nno such table", null)),
+            (2, new(
+                "app",
+                "ContainerFailed",
+                "The container app exited with code 3: no such table\nIts log ends:\nstarting\nno such table",
+                null)),
             (exit.Attempts, exit.Failure));
         await FailsAsync(shop, "init", "InitContainerFailed", "The init container dump exited with code 2: disk full");
         await FailsAsync(shop, "image", "ImagePullBackOff", "The image nowhere cannot be pulled");
@@ -59,7 +63,8 @@ public sealed class JobEndingTests(SharedCluster cluster)
     {
         using var flags = new Flags();
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
-        var script = $"trap 'echo stopping; {flags.Await("clean")}; echo cleaned; exit 0' TERM; echo working; {flags.Await("never")}";
+        var script =
+            $"trap 'echo stopping; {flags.Await("clean")}; echo cleaned; exit 0' TERM; echo working; {flags.Await("never")}";
         var pod = $"terminationGracePeriodSeconds: 300, containers: [{Shell(script)}]";
         await shop.ApplyAsync(Job("cancelled", pod), Job("slow", pod, manifest: "timeout: 15s, maxRetries: 0"));
         await shop.LoggedAsync("cancelled", "working");
@@ -105,7 +110,9 @@ public sealed class JobEndingTests(SharedCluster cluster)
                 "ordinary",
                 $"terminationGracePeriodSeconds: 2, containers: [{Shell(forever, "proxy")}, {Shell("echo done")}]",
                 "{container: app}"),
-            Job("native", $"initContainers: [{Shell(forever, "proxy", "restartPolicy: Always")}], containers: [{Shell("true")}]"));
+            Job(
+                "native",
+                $"initContainers: [{Shell(forever, "proxy", "restartPolicy: Always")}], containers: [{Shell("true")}]"));
 
         await shop.CompletedAsync("ordinary");
         await shop.CompletedAsync("native");

@@ -13,11 +13,18 @@ public sealed class JobPoolTests(SharedCluster cluster)
         const string Text = "$(PASSWORD) $$ `id` \"ü\" '; --";
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
         var container = Shell(
-            """printenv TRAX_INPUT_TABLE_NAME TRAX_INPUT_N TRAX_ATTEMPT FILE TRAX_INPUT; printf end; echo '{"rows": 3}' >/dev/termination-log""",
+            """
+            printenv TRAX_INPUT_TABLE_NAME TRAX_INPUT_N TRAX_ATTEMPT FILE TRAX_INPUT
+            printf end
+            echo '{"rows": 3}' >/dev/termination-log
+            """,
             more: "env: [{name: PASSWORD, value: hunter2}, {name: FILE, value: 'day-$(TRAX_INPUT_N)'}]");
 
         await shop.ApplyAsync(
-            Job("dump", $"containers: [{container}]", manifest: $"input: {JsonSerializer.Serialize(new { n = 7, tableName = Text })}"),
+            Job(
+                "dump",
+                $"containers: [{container}]",
+                manifest: $"input: {JsonSerializer.Serialize(new { n = 7, tableName = Text })}"),
             Manifest("after", "{train: IContainerTrain, workerPool: dump, schedule: {after: [dump]}}"));
 
         Assert.Equal("""{"rows": 3}""", Assert.Single(await shop.CompletedAsync("dump")).Output);
@@ -88,7 +95,8 @@ public sealed class JobPoolTests(SharedCluster cluster)
         await using var shop = await cluster.NewTenantAsync();
 
         await shop.ApplyAsync(
-            Pool(spec: "{type: Job, image: trax-samples}"), Echo("echo"), Failing("failing"), Sleep("killed", 600, "maxRetries: 0, schedule: {every: 1d}"),
+            Pool(spec: "{type: Job, image: trax-samples}"), Echo("echo"), Failing("failing"), Sleep(
+                "killed", 600, "maxRetries: 0, schedule: {every: 1d}"),
             Pool("plain", "{type: Job, template: {spec: {containers: [{image: busybox, command: ['true']}]}}}"),
             Echo("misplaced", "workerPool: plain, maxRetries: 0, schedule: {every: 1d}"));
 
@@ -96,7 +104,8 @@ public sealed class JobPoolTests(SharedCluster cluster)
         Assert.Contains("out of paper", (await shop.OpenDeadLetterAsync("failing")).Status.Failure!.Message);
         Assert.Contains("IContainerTrain", (await shop.OpenDeadLetterAsync("misplaced")).Status.Failure!.Message);
         await Eventually.True(
-            async () => await shop.QueryAsync("select from trax.metadata where scope = $1 and name like '%.ISleepTrain'", shop.Name) is [_],
+            async () => await shop.QueryAsync(
+                "select from trax.metadata where scope = $1 and name like '%.ISleepTrain'", shop.Name) is [_],
             "the worker to take its attempt over");
         await (await shop.Namespace.PodsAsync($"{Marks.Manifest}=killed")).Single().SignalAsync("KILL");
         Assert.Contains("exited with code 137", (await shop.OpenDeadLetterAsync("killed")).Status.Failure!.Message);
@@ -122,7 +131,8 @@ public sealed class JobPoolTests(SharedCluster cluster)
         await shop.WaitingAsync("unmounted", WaitReason.NoWorkers);
         Assert.Contains("128 KiB", (await shop.ManifestAsync("large", Reasons.InvalidInput)).Status.Ready().Message);
         Assert.Equal("InvalidInput", (await shop.OpenDeadLetterAsync("large")).Status.Failure!.Exception);
-        Assert.Contains("Did you mean IContainerTrain?", (await shop.ManifestAsync("misspelt", Reasons.UnknownTrain)).Status.Ready().Message);
+        Assert.Contains(
+            "Did you mean IContainerTrain?", (await shop.ManifestAsync("misspelt", Reasons.UnknownTrain)).Status.Ready().Message);
         Assert.Contains("trax-database", (await shop.ManifestAsync("secretless", Reasons.UnknownTrain)).Status.Ready().Message);
         Assert.Empty(await shop.ListAsync<V1Job>());
     }

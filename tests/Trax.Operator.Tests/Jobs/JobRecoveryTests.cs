@@ -13,6 +13,7 @@ public sealed class JobRecoveryTests(SharedCluster cluster)
         var replicas = new OperatorPods(await cluster.GetAsync());
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
         await using var full = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        var slowToStop = $"trap '{flags.Await("up")}; stopped=1' TERM; until [ $stopped ]; do sleep 0.2; done";
         await full.ForbidAsync("count/jobs.batch");
         await full.ApplyAsync(Job("uncreated", $"containers: [{Work("uncreated")}]"));
         await shop.ApplyAsync(
@@ -21,8 +22,10 @@ public sealed class JobRecoveryTests(SharedCluster cluster)
             Job("running", $"containers: [{Work("running", flags.Await("up"))}]"),
             Job("exiting", $"containers: [{Work("exiting", flags.Await("down"))}]"),
             Job("deleted", $"containers: [{Work("deleted", flags.Await("never"))}]", "{keepFailed: 0s}"),
-            Job("stopping", $"terminationGracePeriodSeconds: 300, containers: [{Work("stopping", $"trap '{flags.Await("up")}; touch $HOME/go' TERM; until [ -e $HOME/go ]; do sleep 0.2; done")}]"),
-            Job("unswept", $"terminationGracePeriodSeconds: 300, containers: [{Work("unswept")}, {Shell(flags.Await("down"), "proxy")}]"));
+            Job("stopping", $"terminationGracePeriodSeconds: 300, containers: [{Work("stopping", slowToStop)}]"),
+            Job(
+                "unswept",
+                $"terminationGracePeriodSeconds: 300, containers: [{Work("unswept")}, {Shell(flags.Await("down"), "proxy")}]"));
         await full.PoolAsync("uncreated", Reasons.JobRefused);
         await shop.PoolAsync("pending", "CreateContainerConfigError");
         await shop.CompletedAsync("unswept");
@@ -32,13 +35,15 @@ public sealed class JobRecoveryTests(SharedCluster cluster)
         }
 
         await shop.AnnotateAsync("stopping", Marks.CancelRequested, "1");
-        await shop.AwaitAsync<V1Pod>((await shop.OfManifestAsync<V1Pod>("stopping")).Name(), pod => pod.DeletionTimestamp() is not null);
+        await shop.AwaitAsync<V1Pod>(
+            (await shop.OfManifestAsync<V1Pod>("stopping")).Name(), pod => pod.DeletionTimestamp() is not null);
 
         await (await replicas.LeaderAsync()).SignalAsync("KILL");
         await replicas.WhileDownAsync(async () =>
         {
             // As after a kill between creating a Job and recording that.
-            await shop.QueryAsync("update trax.metadata set host_instance_id = '' where scope = $1 and worker_pool = 'unnoted'", shop.Name);
+            await shop.QueryAsync(
+                "update trax.metadata set host_instance_id = '' where scope = $1 and worker_pool = 'unnoted'", shop.Name);
             await full.KubectlAsync("delete", "quota", "none");
             await shop.KubectlAsync("delete", "job", "-l", $"{Marks.Manifest}=deleted", "--cascade=foreground");
             await shop.KubectlAsync("create", "secret", "generic", "late");

@@ -39,5 +39,6 @@ public sealed class LogCursorTests
     [Fact]
     public void An_error_that_the_kubelet_serves_as_the_log_is_no_line() => Assert.Equal(
         "unable to retrieve container logs",
-        Assert.Throws<InvalidDataException>(() => new TimedLines((_, _) => { }).Take("unable to retrieve container logs"u8)).Message);
+        Assert.Throws<InvalidDataException>(() => new TimedLines((_, _) => { }).Take("unable to retrieve container logs"u8))
+            .Message);
 }

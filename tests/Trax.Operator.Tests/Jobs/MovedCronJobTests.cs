@@ -7,11 +7,14 @@ namespace Trax.Operator.Tests.Jobs;
 
 public sealed class MovedCronJobTests(SharedCluster cluster)
 {
-    /// <summary>The shapes of CronJob that do not fit beside a worker. Each pod fails, so that it stays to be looked at.</summary>
+    /// <summary>
+    /// The shapes of CronJob that do not fit beside a worker. Each pod fails, so that it stays to be looked at.
+    /// </summary>
     private static readonly Dictionary<string, string> Shapes = new()
     {
         ["alpine"] = "containers: [{name: main, image: 'alpine:3', command: [sh, -c, 'echo ran; exit 9']}]",
-        ["entrypoint"] = "containers: [{name: main, image: busybox, args: [-c, 'echo $(WHAT); exit 9'], env: [{name: WHAT, value: ran}]}]",
+        ["entrypoint"] =
+            "containers: [{name: main, image: busybox, args: [-c, 'echo $(WHAT); exit 9'], env: [{name: WHAT, value: ran}]}]",
         ["small"] = $"containers: [{Shell("echo ran; exit 9", more: "resources: {limits: {memory: 8Mi, cpu: 10m}}")}]",
         ["own-user"] = $"securityContext: {{runAsUser: 0}}, containers: [{Shell("echo ran; exit 9")}]",
         ["host"] = $"hostNetwork: true, containers: [{Shell("echo ran; exit 9", more: "ports: [{containerPort: 8080}]")}]",
@@ -40,7 +43,8 @@ public sealed class MovedCronJobTests(SharedCluster cluster)
             Assert.EndsWith("exited with code 9: ran", (await shop.OpenDeadLetterAsync(name)).Status.Failure!.Message);
             var moved = (await shop.Namespace.PodsAsync($"{Marks.Manifest}={name}")).Single().Json;
             var original = await Eventually.Found(
-                async () => (await shop.Namespace.PodsAsync($"job-name={name}-original")).SingleOrDefault()?.Json, "the CronJob's own pod");
+                async () => (await shop.Namespace.PodsAsync($"job-name={name}-original")).SingleOrDefault()?.Json,
+                "the CronJob's own pod");
             Assert.Equal(Comparable(original), Comparable(moved));
         }
 
@@ -131,12 +135,14 @@ public sealed class MovedCronJobTests(SharedCluster cluster)
         spec.Remove("nodeName");
         foreach (var container in spec["containers"]!.AsArray().Concat(spec["initContainers"]?.AsArray() ?? []))
         {
-            var env = (container!["env"]?.AsArray() ?? []).Where(one => !$"{one!["name"]}".StartsWith("TRAX_", StringComparison.Ordinal));
+            var env = (container!["env"]?.AsArray() ?? []).Where(
+                one => !$"{one!["name"]}".StartsWith("TRAX_", StringComparison.Ordinal));
             container.AsObject().Remove("env");
             container["env"] = new JsonArray([.. env.Select(one => one!.DeepClone())]);
         }
 
-        var own = labels.Where(label => !label.Key.Contains("trax.dev/") && !label.Key.Contains("job-name") && !label.Key.Contains("uid"));
+        var own = labels.Where(
+            label => !label.Key.Contains("trax.dev/") && !label.Key.Contains("job-name") && !label.Key.Contains("uid"));
         return Regex.Replace(
             $"{string.Join(',', own)} {pod["metadata"]!["annotations"]} {spec}", @"kube-api-access-\w+", "token");
     }

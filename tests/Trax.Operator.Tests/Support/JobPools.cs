@@ -7,11 +7,12 @@ internal static class JobPools
 {
     /// <summary>A container that runs a shell script, in which <c>$(…)</c> is the shell's.</summary>
     public static string Shell(string script, string name = "app", string more = "") =>
-        $$"""{name: {{name}}, image: busybox, command: [sh, -c, {{JsonSerializer.Serialize(script.Replace("$", "$$"))}}], {{more}}}""";
+        $"{{name: {name}, image: busybox, command: [sh, -c, {JsonSerializer.Serialize(script.Replace("$", "$$"))}], {more}}}";
 
     /// <summary>A Job pool and a manifest of the same name, which runs once and has no retry.</summary>
     public static string Job(string name, string pod, string job = "{}", string manifest = "maxRetries: 0") =>
-        Yaml.Pool(name, $$$"""{type: Job, job: {{{job}}}, template: {spec: { {{{pod}}} } } }""") + Container(name, name, manifest);
+        Yaml.Pool(name, $$$"""{type: Job, job: {{{job}}}, template: {spec: { {{{pod}}} } } }""") + Container(
+            name, name, manifest);
 
     public static string Script(string name, string script, string job = "{}", string manifest = "maxRetries: 0") =>
         Job(name, $"containers: [{Shell(script)}]", job, manifest);
@@ -26,18 +27,22 @@ internal static class JobPools
     [
         .. (await tenant.QueryAsync(
             """
-            select message from trax.log join trax.metadata run on run.id = metadata_id join trax.manifest on manifest.id = manifest_id
+            select message from trax.log join trax.metadata run on run.id = metadata_id
+            join trax.manifest on manifest.id = manifest_id
             where manifest.external_id = $1 order by log.id
             """,
             $"{tenant.Name}/{manifest}")).Select(row => (string)row[0]),
     ];
 
     public static Task LoggedAsync(this Tenant tenant, string manifest, string line) => Eventually.True(
-        async () => (await tenant.LogAsync(manifest)).Contains(line), $"\"{line}\" in the log of {manifest}", TimeSpan.FromMinutes(2));
+        async () => (await tenant.LogAsync(manifest)).Contains(line),
+        $"\"{line}\" in the log of {manifest}",
+        TimeSpan.FromMinutes(2));
 
     public static Task<T> OfManifestAsync<T>(this Tenant tenant, string manifest)
         where T : class, k8s.IKubernetesObject<V1ObjectMeta>, new() => Eventually.Found(
-        async () => (await tenant.ListAsync<T>($"{Marks.Manifest}={manifest}")).FirstOrDefault(), $"a {typeof(T).Name} of {manifest}");
+        async () => (await tenant.ListAsync<T>($"{Marks.Manifest}={manifest}")).FirstOrDefault(),
+        $"a {typeof(T).Name} of {manifest}");
 
     public static Task NoJobsAsync(this Tenant tenant) => Eventually.True(
         async () => await tenant.ListAsync<V1Job>() is [] && await tenant.ListAsync<V1Pod>() is [],

@@ -3,7 +3,9 @@ namespace Trax.ProcessNode.Containers;
 /// <param name="End">Where in the file the next line begins.</param>
 internal sealed record LogLine(DateTime Time, ReadOnlyMemory<byte> Text, long End);
 
-/// <summary>A container writes straight to its file, so a line's time is when it was first read. It never changes after that.</summary>
+/// <summary>
+/// A container writes straight to its file, so a line's time is when it was first read. It never changes after that.
+/// </summary>
 internal sealed class LogLines(string file)
 {
     private readonly Lock gate = new();

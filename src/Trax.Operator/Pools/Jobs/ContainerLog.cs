@@ -33,7 +33,7 @@ internal sealed class ContainerLog(
     public bool IsCut => _copy?.Journal.IsCut == true;
 
     public static Log Note(long attempt, DateTime now, string message) =>
-        new() { MetadataId = attempt, LoggedAt = now, Level = LogLevel.Warning, Category = Telemetry.Name, Message = message };
+        Line(attempt, now, LogLevel.Warning, Telemetry.Name, message);
 
     /// <summary>Returns when the container has exited, when the log is cut, and now and then without a reason.</summary>
     public Task FollowAsync(CancellationToken ct) => CopyAsync(follow: true, ct);
@@ -61,6 +61,9 @@ internal sealed class ContainerLog(
 
         return cause;
     }
+
+    private static Log Line(long attempt, DateTime at, LogLevel level, string category, string message) =>
+        new() { MetadataId = attempt, LoggedAt = at, Level = level, Category = category, Message = message };
 
     private async Task<string?> CopyRestAsync(CancellationToken ct)
     {
@@ -130,8 +133,7 @@ internal sealed class ContainerLog(
         {
             if (copy.Cursor.IsNew(at))
             {
-                copy.Journal.Write(
-                    new() { MetadataId = attempt, LoggedAt = at, Level = LogLevel.Information, Category = container, Message = line });
+                copy.Journal.Write(Line(attempt, at, LogLevel.Information, container, line));
             }
         });
         var buffer = new byte[16 * 1024];
@@ -150,7 +152,9 @@ internal sealed class ContainerLog(
         _hasSeenEnd = true;
     }
 
-    /// <summary>False if someone else has written to the log, or a reply was lost. The next read then starts from what is stored.</summary>
+    /// <summary>
+    /// False if someone else has written to the log, or a reply was lost. The next read then starts from what is stored.
+    /// </summary>
     private async Task<bool> StoreAsync(bool isOver, CancellationToken ct)
     {
         if (_copy is not { } copy)

@@ -41,9 +41,7 @@ internal sealed record Ending(TrainState State, Failure? Failure = null)
         }
 
         var message = $"{Failure.Message.TrimEnd('.')}: {last.Trim().Cut(LongestLastLine)}";
-        return this with
-        {
-            Failure = Failure with { Message = lines.Count > 1 ? $"{message}\nIts log ends:\n{string.Join('\n', lines)}" : message },
-        };
+        var more = lines.Count > 1 ? $"\nIts log ends:\n{string.Join('\n', lines)}" : "";
+        return this with { Failure = Failure with { Message = message + more } };
     }
 }

@@ -75,7 +75,8 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
         await ListAsync<Corev1Event>(subject.Namespace(), $"fieldSelector=involvedObject.uid%3D{subject.Uid()}", ct));
 
     /// <summary>
-    /// Brings the Job's deadline forward. Kubernetes then ends its pod within the grace period, starts no other, and keeps the Job.
+    /// Brings the Job's deadline forward. Kubernetes then ends its pod within the grace period, starts no other, and keeps the
+    /// Job.
     /// </summary>
     public Task StopAsync(ResourceKey job, Ending? cause, CancellationToken ct)
     {
@@ -87,7 +88,8 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
         }
 
         var patch = new V1Patch(
-            new { metadata = new { annotations = notes }, spec = new { activeDeadlineSeconds = 1 } }, V1Patch.PatchType.MergePatch);
+            new { metadata = new { annotations = notes }, spec = new { activeDeadlineSeconds = 1 } },
+            V1Patch.PatchType.MergePatch);
         return SendAsync<V1Job>(HttpMethod.Patch, ApiKind.Path<V1Job>(job), patch, ct).OrNullAsync();
     }
 

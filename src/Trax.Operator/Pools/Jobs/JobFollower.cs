@@ -23,7 +23,8 @@ internal sealed class JobFollower(
     private readonly Signal _changed = wakeups.Subscribe(null);
     private readonly DateTime _startedAt = time.GetUtcNow().UtcDateTime - attempt.Age;
     private volatile Sighting? _pod;
-    private volatile AttemptState _stored = new(attempt.Pool.Scope, TrainState.InProgress, attempt.Ref.WorkerId, attempt.IsCancelled, null);
+    private volatile AttemptState _stored = new(
+        attempt.Pool.Scope, TrainState.InProgress, attempt.Ref.WorkerId, attempt.IsCancelled, null);
     private bool _hasJob = attempt.HasJob;
     private string? _container;
     private (Ending For, DateTime At)? _stopped;
@@ -185,7 +186,9 @@ internal sealed class JobFollower(
         return state with { Obstacle = Obstacle };
     }
 
-    /// <summary>Events cannot be watched for a few objects, so they are asked for: less and less often, and before giving up.</summary>
+    /// <summary>
+    /// Events cannot be watched for a few objects, so they are asked for: less and less often, and before giving up.
+    /// </summary>
     private async Task<Obstacle?> ObstacleInEventsAsync(JobState state, CancellationToken ct)
     {
         if ((Now >= _events.NextAt || JobSteps.Next(state, Now) is JobStep.Stop { For.Failure: not null })

@@ -7,7 +7,9 @@ using Trax.Storage.Postgres;
 
 namespace Trax.Operator.Pools.Jobs;
 
-/// <summary>Keeps a <see cref="JobFollower"/> for each attempt of a Job pool that is in progress, and tells it what changes.</summary>
+/// <summary>
+/// Keeps a <see cref="JobFollower"/> for each attempt of a Job pool that is in progress, and tells it what changes.
+/// </summary>
 internal sealed class JobFollowers(
     ClusterView cluster, PostgresJobPools store, OperatorSettings settings, Wakeups wakeups,
     IServiceProvider services, ILogger<JobFollowers> logger) : ILeaderTask
@@ -42,10 +44,12 @@ internal sealed class JobFollowers(
         cluster.JobPods.Changed += (key, before, after) =>
         {
             var pod = after ?? before!;
-            _followers.GetValueOrDefault(key with { Name = pod.GetLabel(JobClient.JobName) ?? "" })?.See(pod, isGone: after is null);
+            var job = key with { Name = pod.GetLabel(JobClient.JobName) ?? "" };
+            _followers.GetValueOrDefault(job)?.See(pod, isGone: after is null);
         };
         using var signal = wakeups.Subscribe(topic => topic == Topics.Cancel);
-        await Repetition.RunAsync("Reading the attempts of Job pools", () => signal.WaitAsync(PollEvery, ct), LookAsync, logger, ct);
+        await Repetition.RunAsync(
+            "Reading the attempts of Job pools", () => signal.WaitAsync(PollEvery, ct), LookAsync, logger, ct);
         await Task.WhenAll(_running.Keys);
     }
 

@@ -18,7 +18,8 @@ internal sealed class JobOutcomes(IStore store, PostgresJobPools pools, OutcomeR
     public async Task RecordAsync(JobAttempt attempt, Ending ending, LogFollower? log, CancellationToken ct)
     {
         // A worker in the pod may have taken the attempt over, or ended it, a moment ago.
-        if ((await pools.StatesAsync([attempt.Id], ct)).GetValueOrDefault(attempt.Id) is not { State: TrainState.InProgress } state)
+        if ((await pools.StatesAsync([attempt.Id], ct)).GetValueOrDefault(attempt.Id)
+            is not { State: TrainState.InProgress } state)
         {
             return;
         }
@@ -37,13 +38,16 @@ internal sealed class JobOutcomes(IStore store, PostgresJobPools pools, OutcomeR
                 + $"To run the pod as it is, use the train {TrainNames.Container}.");
         }
 
-        ending = ending.ToldBy is null ? ending : ending.With(await pools.LastLinesAsync(attempt.Id, ending.ToldBy, LinesInMessage, ct));
+        ending = ending.ToldBy is null
+            ? ending
+            : ending.With(await pools.LastLinesAsync(attempt.Id, ending.ToldBy, LinesInMessage, ct));
         var reference = attempt.Ref with { WorkerId = state.WorkerId };
         var outcome = ending.Failure is { } failure
             ? RetryPolicy.Failed(reference, failure)
             : new Outcome(reference, ending.State, FollowUp.End) { Output = OutputOf(ending.Message.OrNull(), notes) };
         var now = time.GetUtcNow().UtcDateTime;
-        await recorder.RecordAsync([outcome with { Logs = notes.ConvertAll(note => ContainerLog.Note(attempt.Id, now, note)) }], ct);
+        await recorder.RecordAsync(
+            [outcome with { Logs = notes.ConvertAll(note => ContainerLog.Note(attempt.Id, now, note)) }], ct);
     }
 
     /// <summary>For an attempt that never had a Job. Its run waits again, at no charge.</summary>

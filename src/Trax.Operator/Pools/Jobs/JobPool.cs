@@ -53,7 +53,8 @@ internal sealed class JobPool(
         if (fault == JobTemplates.Unknown)
         {
             // A new leader has not looked yet, which is no reason to call a pool unready.
-            return Planned(pool.Status.ObservedGeneration == pool.Generation ? Verdict.Of(pool.Status) ?? fault : fault, UntilListed);
+            return Planned(
+                pool.Status.ObservedGeneration == pool.Generation ? Verdict.Of(pool.Status) ?? fault : fault, UntilListed);
         }
 
         fault ??= await RefusalAsync(template!, ct);

@@ -57,7 +57,8 @@ internal sealed class JobStarter(
     private bool Hear(string topic)
     {
         IEnumerable<OpenPool> woken = _byTopic.TryGetValue(topic, out var named) ? [named]
-            : topic is Topics.Finished or Topics.Policy ? _byTopic.Select(one => one.Value).Where(pool => pool.Pacer.WakesOn(topic))
+            : topic is Topics.Finished or Topics.Policy
+                ? _byTopic.Select(one => one.Value).Where(pool => pool.Pacer.WakesOn(topic))
             : [];
         foreach (var pool in woken)
         {

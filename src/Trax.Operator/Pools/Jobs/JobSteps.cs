@@ -34,7 +34,8 @@ internal sealed record JobState(string Name, V1Job? Job, string Container, DateT
         get
         {
             var inits = Pod is null ? [] : PodEndings.InitStatusesOf(Pod).ToList();
-            return PodEndings.StatusOf(Pod, Container)?.State is { Waiting: null } || inits.Exists(init => init.State?.Running is not null)
+            return PodEndings.StatusOf(Pod, Container)?.State is { Waiting: null }
+                || inits.Exists(init => init.State?.Running is not null)
                 ? null
                 : inits.Select(init => init.State?.Terminated?.FinishedAt).Append(StartedAt).Max();
         }
@@ -97,7 +98,8 @@ internal static class JobSteps
             : result?.Type == "Complete" ? new Ending(TrainState.Completed)
             : result is not null || state.Job is null || isGivenUp ? Ending.Lost(
                 PodEndings.PodDeleted,
-                $"The pod of the Job {state.Name} is gone, and with it the cause. It was deleted or evicted, or its node was removed.")
+                $"The pod of the Job {state.Name} is gone, and with it the cause. "
+                + "It was deleted or evicted, or its node was removed.")
             : null;
         if (seen?.Failure?.Exception != PodEndings.PodDeleted)
         {

@@ -12,8 +12,8 @@ namespace Trax.Operator.Pools.Jobs;
 /// Removes the Jobs of attempts that have ended. Kubernetes' own time to live would not wait for the outcome to be stored.
 /// </summary>
 internal sealed class JobSweeper(
-    ClusterView cluster, JobFollowers followers, JobClient jobs, JobTemplates templates, PostgresJobPools store, TimeProvider time,
-    ILogger<JobSweeper> logger) : ILeaderTask, IDisposable
+    ClusterView cluster, JobFollowers followers, JobClient jobs, JobTemplates templates, PostgresJobPools store,
+    TimeProvider time, ILogger<JobSweeper> logger) : ILeaderTask, IDisposable
 {
     private static readonly TimeSpan WhileUnfollowed = TimeSpan.FromSeconds(10);
 

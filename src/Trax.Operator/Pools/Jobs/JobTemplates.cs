@@ -66,12 +66,17 @@ internal sealed class JobTemplates(ClusterView cluster, CronJobWatch cronJobs)
         }
 
         var ns = pool.Namespace();
-        return !cronJobs.Covers(ns)
-                ? (null, cronJobs.Cache.IsRefused(ns) ? Verdict.Stalled(Reasons.CronJobNotFound, cronJobs.Cache.Refusal!) : Unknown)
-            : cronJobs.Cache.Find(new(ns, name)) is { Metadata.DeletionTimestamp: null } cronJob ? JobTemplate.Of(pool, cronJob)
+        if (!cronJobs.Covers(ns))
+        {
+            var isRefused = cronJobs.Cache.IsRefused(ns);
+            return (null, isRefused ? Verdict.Stalled(Reasons.CronJobNotFound, cronJobs.Cache.Refusal!) : Unknown);
+        }
+
+        return cronJobs.Cache.Find(new(ns, name)) is { Metadata.DeletionTimestamp: null } cronJob
+            ? JobTemplate.Of(pool, cronJob)
             : (null, Verdict.Waiting(
                 Reasons.CronJobNotFound,
-                $"spec.job.fromCronJob: there is no CronJob \"{name}\" in {ns}. Create it, or name another. Runs wait until then."));
+                $"spec.job.fromCronJob: there is no CronJob \"{name}\" in {ns}. Create it, or name another. Its runs wait."));
     }
 
     /// <summary>Null unless the pool can start a Job now.</summary>

@@ -48,7 +48,9 @@ internal sealed class JobTrains(ClusterView cluster)
         .. pool.Spec.AllowCommands ? [Offer(pool, FullCommand, CommandSchema.Value)] : (OfferedTrain[])[],
     ];
 
-    /// <summary>Those that the pool lists, or that a manifest sends to it. Only a pod can tell whether its image has them.</summary>
+    /// <summary>
+    /// Those that the pool lists, or that a manifest sends to it. Only a pod can tell whether its image has them.
+    /// </summary>
     public List<OfferedTrain> ExpectedOfImage(WorkerPoolResource pool)
     {
         var routes = new Lazy<Routes>(() => Routes.Of(cluster.Pools.In(pool.Namespace())));
@@ -62,7 +64,8 @@ internal sealed class JobTrains(ClusterView cluster)
     }
 
     public bool Takes(WorkerPoolResource pool, string train) =>
-        (ModeOf(train) == JobMode.Worker ? ExpectedOfImage(pool) : BuiltInto(pool)).Exists(offer => offer.Aliases.Contains(train));
+        (ModeOf(train) == JobMode.Worker ? ExpectedOfImage(pool) : BuiltInto(pool)).Exists(
+            offer => offer.Aliases.Contains(train));
 
     private static OfferedTrain Offer(WorkerPoolResource pool, string name, string schema) => new()
     {

@@ -24,16 +24,19 @@ internal sealed record Obstacle(string Reason, string Message)
             { State.Waiting: { Reason: "ErrImagePull" or "ImagePullBackOff" } waiting } container =>
                 new("ImagePullBackOff", $"The image {container.Image} cannot be pulled: {waiting.Message}"),
             var container => new(
-                container.State.Waiting.Reason, $"The container {container.Name} cannot start: {container.State.Waiting.Message}"),
+                container.State.Waiting.Reason,
+                $"The container {container.Name} cannot start: {container.State.Waiting.Message}"),
         };
     }
 
     /// <summary>A pod that is refused never exists, and one whose volume is missing only says that it is being created.</summary>
     /// <param name="events">Of the pod, or of the Job if it has none.</param>
     public static Obstacle? Of(IEnumerable<Corev1Event> events) =>
-        events.Where(one => one.Type == "Warning").MaxBy(one => one.LastTimestamp ?? one.EventTime) switch
+        events.Where(one => one.Reason is not ("Scheduled" or "FailedScheduling"))
+            .MaxBy(one => (one.LastTimestamp ?? one.EventTime, one.Type == "Warning")) switch
         {
-            null => null,
+            // Whatever was wrong before, the pod has got further since.
+            not { Type: "Warning" } => null,
             { Reason: "FailedCreate" } refusal => new(refusal.Reason, $"The pod is refused: {refusal.Message}"),
             var warning => new(warning.Reason, $"The pod cannot start: {warning.Message}"),
         };

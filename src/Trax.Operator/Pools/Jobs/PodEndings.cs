@@ -58,8 +58,10 @@ internal static class PodEndings
         {
             ("DeadlineExceeded", _) => Ending.Failed(
                 Failures.Timeout, $"The pod ran past its own activeDeadlineSeconds of {pod.Spec.ActiveDeadlineSeconds}."),
-            (_, "PreemptionByScheduler" or "PreemptionByKubeScheduler") or ("Preempting", _) => Lost("Preempted", "was preempted"),
-            (_, "DeletionByTaintManager" or "DeletionByPodGC") or ("NodeLost" or "Shutdown" or "NodeShutdown" or "Terminated", _) =>
+            (_, "PreemptionByScheduler" or "PreemptionByKubeScheduler") or ("Preempting", _) =>
+                Lost("Preempted", "was preempted"),
+            (_, "DeletionByTaintManager" or "DeletionByPodGC")
+                or ("NodeLost" or "Shutdown" or "NodeShutdown" or "Terminated", _) =>
                 Lost("NodeLost", $"has lost its node {pod.Spec.NodeName}"),
             ("Evicted", _) or (_, not null) => Lost("Evicted", "was evicted"),
             ({ } reason, _) when reason.StartsWith("OutOf", StringComparison.Ordinal) =>
@@ -68,7 +70,8 @@ internal static class PodEndings
         };
         return ending is null ? null : (ending, target?.LastTransitionTime ?? deletedAt);
 
-        Ending Lost(string cause, string what) => Ending.Lost(cause, $"The pod {pod.Name()} {what}{(said is null ? "." : $": {said}")}");
+        Ending Lost(string cause, string what) =>
+            Ending.Lost(cause, $"The pod {pod.Name()} {what}{(said is null ? "." : $": {said}")}");
     }
 
     private static Ending Deleted(V1Pod pod) => Ending.Lost(PodDeleted, $"The pod {pod.Name()} was deleted before it was done.");
@@ -91,7 +94,9 @@ internal static class PodEndings
         var ending = exit.Reason == OomKilled
             ? Ending.Failed(OomKilled, $"{subject} ran out of memory{limit} (OOMKilled).", container)
             : Ending.Failed(
-                isInit ? "InitContainerFailed" : "ContainerFailed", $"{subject} exited with code {exit.ExitCode}{said}.", container);
+                isInit ? "InitContainerFailed" : "ContainerFailed",
+                $"{subject} exited with code {exit.ExitCode}{said}.",
+                container);
         return ending with { ToldBy = container };
     }
 }

@@ -24,6 +24,8 @@ public abstract class StoreTests(Provider provider) : IAsyncLifetime
 
     internal string DatabaseUrl => _rented!.Url;
 
+    internal Database Database => _rented!.Warm;
+
     internal Claimant Worker { get; private set; } = null!;
 
     public async ValueTask InitializeAsync()
