@@ -9,12 +9,29 @@ internal static class CreatingJobs
 {
     private const string Namespace = "default";
 
+    /// <summary>Such pods never start, and so take none of the two cores, as they would not in a real cluster.</summary>
+    private const string Elsewhere = "nodeName: elsewhere";
+
+    private const string WarmUp = """
+        {apiVersion: trax.dev/v1alpha1, kind: WorkerPool, metadata: {name: default}, spec: {type: Job, image: busybox}}
+        ---
+        {apiVersion: trax.dev/v1alpha1, kind: TrainManifest, metadata: {name: warm-up},
+         spec: {train: IContainerTrain, schedule: {every: 1s}}}
+        """;
+
     /// <summary>Each job is imported, and so has a pool of its own.</summary>
     public static async Task<Figures> ByTraxAsync(string _, int jobs)
     {
         await using var cluster = await LocalCluster.StartAsync();
-        var tick = MinuteAfter(TimeSpan.FromSeconds(15 + (jobs / 8)));
-        await ImportAsync(cluster, CronJobs(jobs, tick, "true"));
+
+        // An operator compiles its code as it first runs it, which is no part of a later tick.
+        var other = await cluster.CreateNamespaceAsync(withDatabaseSecret: false);
+        await other.ApplyAsync(WarmUp);
+        await CompletedAsync(cluster, 5);
+        await other.KubectlAsync("delete", "trainmanifest", "warm-up");
+
+        var tick = MinuteAfter(TimeSpan.FromSeconds(10 + (jobs / 10)));
+        await ImportAsync(cluster, CronJobs(jobs, tick, "true", Elsewhere));
         return await TimeAsync(cluster, jobs, tick);
     }
 
@@ -22,7 +39,7 @@ internal static class CreatingJobs
     {
         await using var cluster = await LocalCluster.StartWithoutChartAsync();
         var tick = MinuteAfter(TimeSpan.FromSeconds(10 + (jobs / 50)));
-        await cluster.Namespace(Namespace).ApplyAsync(CronJobs(jobs, tick, "true"));
+        await cluster.Namespace(Namespace).ApplyAsync(CronJobs(jobs, tick, "true", Elsewhere));
         return await TimeAsync(cluster, jobs, tick);
     }
 
@@ -34,10 +51,7 @@ internal static class CreatingJobs
         await ImportAsync(cluster, CronJobs(jobs, DateTime.UtcNow.AddHours(2), Script));
         await cluster.KubectlAsync("annotate", "trainmanifests", "--all", "trax.dev/run-requested=1");
 
-        await Eventually.True(
-            async () => await CountAsync("trax.metadata where train_state = 'completed'") == jobs,
-            "all to complete",
-            TimeSpan.FromMinutes(5));
+        await CompletedAsync(cluster, jobs);
         var atOnce = await CountAsync(
             "trax.metadata where start_time < (select min(end_time) - interval '30 s' from trax.metadata)");
         var lines = await CountAsync("trax.log");
@@ -47,6 +61,12 @@ internal static class CreatingJobs
 
         Task<long> CountAsync(string rows) => Sql.ScalarAsync<long>(cluster.DatabaseUrl, $"select count(*) from {rows}");
     }
+
+    private static Task CompletedAsync(LocalCluster cluster, int runs) => Eventually.True(
+        async () => runs <= await Sql.ScalarAsync<long>(
+            cluster.DatabaseUrl, "select count(*) from trax.metadata where train_state = 'completed'"),
+        $"{runs} runs to complete",
+        TimeSpan.FromMinutes(5));
 
     private static async Task ImportAsync(LocalCluster cluster, string cronJobs)
     {
@@ -66,20 +86,27 @@ internal static class CreatingJobs
         await Task.Delay(tick - DateTime.UtcNow - TimeSpan.FromSeconds(3) is { Ticks: > 0 } early
             ? early
             : throw new InvalidOperationException("The tick came before the jobs were declared."));
-        using var client = Reconciling.ClientOf(cluster);
+        using var client = new Watcher(cluster);
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(5));
-        List<double> delays = [];
-        await foreach (var (change, _) in client.BatchV1.WatchListNamespacedJobAsync(
-            Namespace, cancellationToken: deadline.Token))
+        Dictionary<string, double> delays = [];
+        while (delays.Count < jobs)
         {
-            delays.AddRange(change == WatchEventType.Added ? [(DateTime.UtcNow - tick).TotalMilliseconds] : []);
-            if (delays.Count == jobs)
+            // Read as text, to keep up. If the server ends the watch all the same, the next begins with every Job that there is.
+            using var watch = await client.WatchJobsAsync(deadline.Token);
+            using var events = new StreamReader(await watch.Content.ReadAsStreamAsync(deadline.Token));
+            while (delays.Count < jobs && await events.ReadLineAsync(deadline.Token) is { } line)
             {
-                return new Figures { ["median"] = Figures.Percentile(delays, 0.5), ["last"] = delays[^1] };
+                var delay = (DateTime.UtcNow - tick).TotalMilliseconds;
+                if (line.StartsWith("""{"type":"ADDED""", StringComparison.Ordinal))
+                {
+                    using var added = JsonDocument.Parse(line);
+                    delays.TryAdd(
+                        added.RootElement.GetProperty("object").GetProperty("metadata").GetProperty("name").ToString(), delay);
+                }
             }
         }
 
-        throw new InvalidOperationException($"The watch ended after {delays.Count} Jobs.");
+        return new Figures { ["median"] = Figures.Percentile(delays.Values, 0.5), ["last"] = delays.Values.Max() };
     }
 
     private static DateTime MinuteAfter(TimeSpan lead)
@@ -88,7 +115,7 @@ internal static class CreatingJobs
         return earliest.AddTicks(TimeSpan.TicksPerMinute - (earliest.Ticks % TimeSpan.TicksPerMinute));
     }
 
-    private static string CronJobs(int count, DateTime tick, string script) => string.Concat(
+    private static string CronJobs(int count, DateTime tick, string script, string placement = "") => string.Concat(
         Enumerable.Range(0, count).Select(number => $$"""
             ---
             apiVersion: batch/v1
@@ -102,7 +129,15 @@ internal static class CreatingJobs
                   template:
                     spec:
                       restartPolicy: Never
+                      {{placement}}
                       containers: [{name: app, image: busybox, args: [-c, {{JsonSerializer.Serialize(script)}}]}]
 
             """));
+
+    private sealed class Watcher(LocalCluster cluster)
+        : Kubernetes(KubernetesClientConfiguration.BuildConfigFromConfigFile(cluster.Kubeconfig))
+    {
+        public Task<HttpResponseMessage> WatchJobsAsync(CancellationToken ct) =>
+            SendRequest<object?>($"apis/batch/v1/namespaces/{Namespace}/jobs?watch=true", HttpMethod.Get, null, null, ct);
+    }
 }

@@ -69,7 +69,7 @@ internal static class Reconciling
         return cluster;
     }
 
-    public static Kubernetes ClientOf(LocalCluster cluster) =>
+    private static Kubernetes ClientOf(LocalCluster cluster) =>
         new(KubernetesClientConfiguration.BuildConfigFromConfigFile(cluster.Kubeconfig));
 
     private static Task CreateAsync(Kubernetes client, string ns, int manifests) => Parallel.ForAsync(

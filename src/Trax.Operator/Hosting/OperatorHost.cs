@@ -110,7 +110,7 @@ internal static class OperatorHost
     private static void AddControllers(IServiceCollection services)
     {
         services.AddSingleton<Leadership>().AddHostedService(provider => provider.GetRequiredService<Leadership>());
-        services.AddScoped<ClusterView>().AddScoped<StatusWriter>();
+        services.AddScoped<ClusterView>().AddScoped<StatusWriter>().AddScoped<Burst>();
         services.AddScoped<PoolCatalogue>().AddScoped<RouteTable>().AddScoped<Backlogs>().AddScoped<PoolDeployments>();
         services.AddScoped<PoolProvider>().AddPoolKinds();
         services.AddScoped<WorkerReadiness>().AddScoped<DatabaseAuthority>();

@@ -17,6 +17,7 @@ internal sealed class ManifestController(
     RouteTable routeTable,
     PoolCatalogue catalogue,
     StatusWriter statuses,
+    Burst burst,
     TimeProvider time,
     ILogger<ManifestController> logger)
     : Controller("TrainManifests", cluster.Manifests, batchSize: 250, cluster, time, logger, Gathering)
@@ -80,6 +81,11 @@ internal sealed class ManifestController(
 
     protected override async Task PollAsync(CancellationToken ct)
     {
+        if (burst.IsOn)
+        {
+            return;
+        }
+
         var (runs, deadLetters) = await _news.ReadAsync(ct);
         Enqueue(deadLetters);
         foreach (var key in runs)

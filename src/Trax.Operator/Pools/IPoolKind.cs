@@ -11,6 +11,9 @@ internal interface IPoolKind
 {
     PoolType Type { get; }
 
+    /// <summary>Whether a change of the backlog is acted on at once, as in scaling. Otherwise only the status shows it.</summary>
+    bool NeedsBacklog => true;
+
     /// <summary>Has a pool reconciled when something else that this kind depends on changes.</summary>
     void Subscribe(Action<ResourceKey> changed)
     {

@@ -22,6 +22,7 @@ internal sealed class PoolController(
     : Controller("WorkerPools", cluster.Pools, batchSize: 1, cluster, time, logger)
 {
     private static readonly TimeSpan UntilCacheCatchesUp = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan ForStatusAlone = TimeSpan.FromSeconds(9);
 
     private static readonly Condition Outdated = new(
         Condition.Outdated,
@@ -53,7 +54,11 @@ internal sealed class PoolController(
         Cluster.Pods.Changed += (_, before, after) => EnqueueOwner(before ?? after!);
         routes.Changed += ns => Enqueue(Cluster.Pools.In(ns).Select(ResourceKey.Of));
         catalogue.Changed += Queue.Add;
-        backlogs.Changed += Queue.Add;
+        backlogs.Changed += key =>
+        {
+            var kind = kinds.FirstOrDefault(one => one.Type == Cluster.Pools.Find(key)?.Spec.Type);
+            Queue.AddAfter(key, kind?.NeedsBacklog == false ? ForStatusAlone : TimeSpan.Zero);
+        };
         kinds.ToList().ForEach(kind => kind.Subscribe(Queue.Add));
     }
 

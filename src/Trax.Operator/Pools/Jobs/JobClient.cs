@@ -11,7 +11,7 @@ using Trax.Resources;
 namespace Trax.Operator.Pools.Jobs;
 
 /// <summary>The calls to the API server about Jobs and their pods.</summary>
-internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposable
+internal sealed class JobClient(ApiClient api, ClusterView cluster, Burst burst) : IDisposable
 {
     /// <summary>The label that Kubernetes gives a Job's pods.</summary>
     public const string JobName = "job-name";
@@ -21,6 +21,11 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
 
     /// <summary>Each call takes a connection, and hundreds of Jobs may be due at once.</summary>
     private readonly SemaphoreSlim _calls = new(16);
+
+    /// <summary>
+    /// The API server goes through all of a namespace's events to answer, so it is asked for one object's at a time.
+    /// </summary>
+    private readonly SemaphoreSlim _readingEvents = new(1);
 
     /// <summary>What <see cref="StopAsync"/> has noted on a Job, which outlasts both the pod and the operator.</summary>
     public static Ending? StopOf(V1Job? job, string container) => job?.GetAnnotation(StoppedFor) switch
@@ -37,6 +42,7 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
         {
             var created = await SendAsync<V1Job>(HttpMethod.Post, ApiKind.Path<V1Job>(key.Namespace), job, ct);
             cluster.Jobs.Remember(null, created);
+            burst.Step();
             return created;
         }
         catch (HttpOperationException error) when (error.Status == HttpStatusCode.Conflict)
@@ -71,8 +77,22 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
     public async Task<V1Pod?> FindPodAsync(ResourceKey job, CancellationToken ct) =>
         (await ListAsync<V1Pod>(job.Namespace, $"labelSelector={Marks.Attempt},{JobName}%3D{job.Name}", ct)).FirstOrDefault();
 
-    public async Task<Obstacle?> ObstacleInEventsAsync(IMetadata<V1ObjectMeta> subject, CancellationToken ct) => Obstacle.Of(
-        await ListAsync<Corev1Event>(subject.Namespace(), $"fieldSelector=involvedObject.uid%3D{subject.Uid()}", ct));
+    /// <summary>Whether events can be asked for now without a wait, and without holding up a start.</summary>
+    public bool HasTimeForEvents => _readingEvents.CurrentCount > 0 && !burst.IsOn;
+
+    public async Task<Obstacle?> ObstacleInEventsAsync(IMetadata<V1ObjectMeta> subject, CancellationToken ct)
+    {
+        await _readingEvents.WaitAsync(ct);
+        try
+        {
+            return Obstacle.Of(
+                await ListAsync<Corev1Event>(subject.Namespace(), $"fieldSelector=involvedObject.uid%3D{subject.Uid()}", ct));
+        }
+        finally
+        {
+            _readingEvents.Release();
+        }
+    }
 
     /// <summary>
     /// Brings the Job's deadline forward. Kubernetes then ends its pod within the grace period, starts no other, and keeps the
@@ -102,7 +122,11 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster) : IDisposabl
             .OrNullAsync();
     }
 
-    public void Dispose() => _calls.Dispose();
+    public void Dispose()
+    {
+        _calls.Dispose();
+        _readingEvents.Dispose();
+    }
 
     private async Task<List<T>> ListAsync<T>(string ns, string query, CancellationToken ct)
         where T : IKubernetesObject<V1ObjectMeta>, new()

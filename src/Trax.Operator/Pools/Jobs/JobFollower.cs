@@ -153,7 +153,7 @@ internal sealed class JobFollower(
                 return TimeSpan.Zero;
             default:
                 _log?.Start(failures, ct);
-                var events = state.WaitingSince is null ? (DateTime?)null : _events.NextAt;
+                var events = state.WaitingSince is null || Obstacle.Of(state.Pod) is not null ? (DateTime?)null : _events.NextAt;
                 return new[] { ((JobStep.Wait)step).Until - Now, events - Now, LongestWait }.Min() + TimeSpan.FromMilliseconds(1);
         }
     }
@@ -191,10 +191,16 @@ internal sealed class JobFollower(
     /// </summary>
     private async Task<Obstacle?> ObstacleInEventsAsync(JobState state, CancellationToken ct)
     {
-        if ((Now >= _events.NextAt || JobSteps.Next(state, Now) is JobStep.Stop { For.Failure: not null })
+        var isDue = Now >= _events.NextAt;
+        if (isDue)
+        {
+            // At random, or the Jobs that began together would all ask together.
+            _events.NextAt = Now + (new[] { Now - _startedAt, LongestWait }.Min() * (0.5 + Random.Shared.NextDouble()));
+        }
+
+        if (((isDue && jobs.HasTimeForEvents) || JobSteps.Next(state, Now) is JobStep.Stop { For.Failure: not null })
             && ((IMetadata<V1ObjectMeta>?)state.Pod ?? state.Job) is { } subject)
         {
-            _events.NextAt = Now + new[] { Now - _startedAt, LongestWait }.Min();
             _events.Found = await jobs.ObstacleInEventsAsync(subject, ct);
         }
 

@@ -23,6 +23,8 @@ internal sealed class JobPool(
 
     public PoolType Type => PoolType.Job;
 
+    public bool NeedsBacklog => false;
+
     public void Subscribe(Action<ResourceKey> changed)
     {
         followers.Obstructed += changed;

@@ -13,7 +13,7 @@ namespace Trax.Operator.Pools.Jobs;
 /// </summary>
 internal sealed class JobStarter(
     IStore store, JobFollowers followers, JobTemplates templates, Backlogs backlogs, OutcomeRecorder recorder, Wakeups wakeups,
-    ILogger<JobStarter> logger) : ILeaderTask, IDisposable
+    Burst burst, ILogger<JobStarter> logger) : ILeaderTask, IDisposable
 {
     private const int Workers = 4;
 
@@ -62,6 +62,7 @@ internal sealed class JobStarter(
             : [];
         foreach (var pool in woken)
         {
+            burst.Step();
             _queue.Add(pool.Key);
         }
 
