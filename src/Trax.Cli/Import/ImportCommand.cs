@@ -66,7 +66,7 @@ internal sealed class ImportCommand : Command
                 "--post-render prints YAML, and chooses CronJobs only by name. Leave out -o, --selector and -A.");
         }
 
-        var chart = new RenderedChart(_selection.NamesIn(args), cronJob => Convert(cronJob, mode));
+        var chart = new RenderedChart(_selection.NamesIn(args), cronJob => Convert(cronJob, mode), _terminal.Warn);
         var rewritten = chart.Rewrite(_sources.ReadOne(args, _terminal));
 
         // Half a chart would be installed as if it were whole.

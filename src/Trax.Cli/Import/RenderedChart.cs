@@ -8,7 +8,8 @@ namespace Trax.Cli.Import;
 /// <summary>Suspends the CronJobs of a rendered chart, and adds what runs them. All else stays as it is, byte for byte.</summary>
 /// <param name="names">The CronJobs to move. None means all.</param>
 /// <param name="convert">Reports what is wrong with a CronJob, and then returns null.</param>
-internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Document, Conversion?> convert)
+/// <param name="warn">Tells of a CronJob that is not moved.</param>
+internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Document, Conversion?> convert, Action<string> warn)
 {
     /// <summary>Null if a CronJob could not be moved.</summary>
     public string? Rewrite(string chart)
@@ -18,6 +19,8 @@ internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Do
         {
             var documents = text.Contains("CronJob") ? Read(text) : [];
             var cronJobs = documents.FindAll(one => CronJobs.IsOne(one) && (names is [] || names.Contains(one.Name)));
+            cronJobs.FindAll(IsHook).ForEach(hook => warn($"CronJob {hook.Name}: is a Helm hook, and is left to Kubernetes."));
+            cronJobs.RemoveAll(IsHook);
             if (cronJobs is [])
             {
                 rewritten.Append(text);
@@ -33,9 +36,13 @@ internal sealed partial class RenderedChart(IReadOnlyList<string> names, Func<Do
         }
 
         return names.FirstOrDefault(name => !found.Contains(name)) is { } missing
-            ? throw new CommandException($"the chart has no CronJob \"{missing}\".")
+            ? throw new CommandException($"the chart has no CronJob \"{missing}\", or it is a Helm hook, which cannot be moved.")
             : isWhole ? rewritten.ToString() : null;
     }
+
+    /// <summary>Helm 3 shows a post-renderer no hook, and Helm 4 would wait for the pool before it creates the CronJob.</summary>
+    private static bool IsHook(Document cronJob) =>
+        ((cronJob.Json!["metadata"] as JsonObject)?["annotations"] as JsonObject)?["helm.sh/hook"] is not null;
 
     private static List<Document> Read(string text)
     {

@@ -102,7 +102,10 @@ internal static class ManifestVerdicts
     {
         if (around.Offered.Count == 0)
         {
-            return null;
+            return train == TrainNames.Container && around.Pool?.Spec.Type != PoolType.Job
+                ? Verdict.Waiting(
+                    Reasons.UnknownTrain, $"spec.train: {train} needs a pool of type Job. Set that on \"{around.PoolName}\".")
+                : null;
         }
 
         if (around.Pool?.Spec.Type == PoolType.Job && OfJobPool(train, input, around) is { } verdict)

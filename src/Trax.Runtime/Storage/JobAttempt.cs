@@ -15,6 +15,9 @@ internal sealed record JobAttempt(AttemptRef Ref, PoolKey Pool, string RunId, in
 
     public DateTime ScheduledTime { get; init; }
 
+    /// <summary>Whether its manifest's schedule queued the run, and not a caller.</summary>
+    public bool IsTick { get; init; }
+
     /// <summary>By the database's clock.</summary>
     public DateTime StartTime { get; init; }
 

@@ -76,6 +76,17 @@ public sealed class ImportTests
     }
 
     [Fact]
+    public async Task A_cronjob_that_is_a_hook_is_left_alone_with_a_warning()
+    {
+        var hook = CronJob("name: job", "name: job, annotations: {helm.sh/hook: post-install}");
+
+        var result = await PipeAsync(hook, "import", "--post-render");
+
+        Assert.Equal((0, hook), (result.ExitCode, result.Output));
+        Assert.Contains("is a Helm hook", result.Error);
+    }
+
+    [Fact]
     public async Task A_chart_without_a_cronjob_passes_through() =>
         Assert.Equal(new(0, "kind: Service\n", ""), await PipeAsync("kind: Service\n", "import", "--post-render"));
 

@@ -125,10 +125,13 @@ public sealed class JobPoolTests(SharedCluster cluster)
             Pool("tools", "{type: Job, image: busybox}"),
             Container("large", "tools", $"input: {{text: {new string('x', 140_000)}}}"),
             Manifest("misspelt", "{train: IContanerTrain, workerPool: tools, schedule: {every: 1d}}"),
+            Pool("typeless", "{image: busybox}"),
+            Container("typeless", "typeless"),
             Echo("secretless", "workerPool: tools, schedule: {every: 1d}"));
 
         Assert.Contains("volumeMounts[0].name", (await shop.PoolAsync("unmounted", Reasons.JobRefused)).Status.Ready().Message);
         await shop.WaitingAsync("unmounted", WaitReason.NoWorkers);
+        Assert.Contains("type Job", (await shop.ManifestAsync("typeless", Reasons.UnknownTrain)).Status.Ready().Message);
         Assert.Contains("128 KiB", (await shop.ManifestAsync("large", Reasons.InvalidInput)).Status.Ready().Message);
         Assert.Equal("InvalidInput", (await shop.OpenDeadLetterAsync("large")).Status.Failure!.Exception);
         Assert.Contains(

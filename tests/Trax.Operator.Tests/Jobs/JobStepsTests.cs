@@ -102,12 +102,31 @@ public sealed class JobStepsTests
         Assert.Null(Obstacle.Of([warning, pulling]));
     }
 
-    private static JobState State(string status) =>
-        new("job", new V1Job { Metadata = new() }, "app", Start, TimeSpan.FromMinutes(10))
+    [Fact]
+    public void Another_container_that_has_failed_is_noted()
     {
-        Pod = Yaml.Documents($$"""
+        var state = State("""
+            containerStatuses: [{name: app, state: {terminated: {}}}, {name: curator, state: {terminated: {exitCode: 3}}}]
+            """);
+
+        Assert.Contains("curator exited with code 3", Assert.IsType<JobStep.End>(JobSteps.Next(state, Start)).With.Note);
+    }
+
+    [Fact]
+    public void A_deletion_counts_from_when_it_was_first_seen_although_the_last_step_moves_its_time()
+    {
+        var state = State(Killed) with { PodDeletedAt = Start.AddMinutes(5) };
+        (state.Pod!.Metadata.DeletionTimestamp, state.Pod.Metadata.DeletionGracePeriodSeconds) = (Start.AddMinutes(6), 0);
+
+        Assert.Equal("PodDeleted", Assert.IsType<JobStep.End>(JobSteps.Next(state, Start)).With.Failure!.Exception);
+    }
+
+    private static JobState State(string status)
+    {
+        var pod = Yaml.Documents($$"""
             {metadata: {name: pod}, status: { {{status}} },
              spec: {nodeName: n1, containers: [{name: app, resources: {limits: {memory: 16Mi} } }] } }
-            """).Single().Deserialize<V1Pod>(ResourceJson.Options),
-    };
+            """).Single().Deserialize<V1Pod>(ResourceJson.Options);
+        return new("job", new V1Job { Metadata = new() }, "app", Start, TimeSpan.FromMinutes(10)) { Pod = pod };
+    }
 }

@@ -73,6 +73,33 @@ public sealed class MovedCronJobTests(SharedCluster cluster)
         Assert.Equal(["one", "two"], await shop.LogAsync("backup"));
     }
 
+    [Fact]
+    public async Task A_tick_that_the_cronjob_ran_before_it_was_suspended_does_not_run_again()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        var version = await (await cluster.GetAsync()).CronJobVersionAsync();
+        await shop.ApplyAsync(
+            CronJob(version, "backup", $"containers: [{Shell("echo ran")}]", suspend: false),
+            Yaml.Pool("backup", "{type: Job, job: {fromCronJob: backup}}"),
+            Container("backup", "backup"));
+        await shop.WaitingAsync("backup", WaitReason.NoWorkers);
+        await shop.PoolAsync("backup", Reasons.CronJobNotSuspended);
+
+        // As its controller would, which fires only on whole minutes.
+        var status = new { status = new { lastScheduleTime = $"{DateTime.UtcNow.AddSeconds(1):s}Z" } };
+        using var patched = await shop.Api.SendAsync(
+            HttpMethod.Patch,
+            $"apis/batch/{version}/namespaces/{shop.Name}/cronjobs/backup/status",
+            new V1Patch(status, V1Patch.PatchType.MergePatch),
+            default);
+        await shop.PatchSpecAsync("cronjob/backup", """{"suspend": true}""");
+
+        await shop.AttemptsAsync("backup", attempts => attempts is [{ State: "cancelled" }]);
+        await shop.AnnotateAsync("backup", Marks.RunRequested, "1");
+        await shop.CompletedAsync("backup");
+        Assert.Equal(["The CronJob ran this tick before it was suspended.", "ran"], await shop.LogAsync("backup"));
+    }
+
     [Theory]
     [InlineData("helm3", "--post-renderer=kubectl-trax --post-renderer-args=import --post-renderer-args=--post-render")]
     [InlineData("helm4", "--post-renderer=trax")]

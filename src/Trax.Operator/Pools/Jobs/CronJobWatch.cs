@@ -18,6 +18,8 @@ internal sealed class CronJobResource : IKubernetesObject<V1ObjectMeta>
     public V1ObjectMeta Metadata { get; set; } = new();
 
     public JsonElement Spec { get; set; }
+
+    public V1CronJobStatus? Status { get; set; }
 }
 
 /// <summary>Watches the CronJobs of a namespace from the moment that a pool there refers to one.</summary>

@@ -19,6 +19,9 @@ internal sealed record Ending(TrainState State, Failure? Failure = null)
     /// <summary>The container whose log tells the rest, if one has exited with an error.</summary>
     public string? ToldBy { get; init; }
 
+    /// <summary>What the attempt's log should warn of.</summary>
+    public string? Note { get; init; }
+
     public static Ending Failed(string cause, string message, string? container = null) =>
         new(TrainState.Failed, Failures.Of(cause, message, container));
 

@@ -47,6 +47,11 @@ internal sealed class JobCreator(
             return new Creation.Declined();
         }
 
+        if (attempt is { IsTick: true, Number: 1 } && attempt.ScheduledTime <= template.LastTickOfCronJob)
+        {
+            return new Creation.Impossible(Ending.Cancelled with { Note = "The CronJob ran this tick before it was suspended." });
+        }
+
         try
         {
             var worker = JobTrains.ModeOf(attempt.Train) == JobMode.Worker

@@ -50,7 +50,7 @@ internal sealed class JobFollower(
     {
         if (_pod is null || _pod.Pod.Uid() == pod.Uid())
         {
-            _pod = new(pod, isGone);
+            _pod = new(pod, isGone, _pod?.DeletedAt ?? PodEndings.DeletionOf(pod));
             Wake();
         }
     }
@@ -167,7 +167,7 @@ internal sealed class JobFollower(
         {
             var found = cluster.JobPods.In(Key.Namespace).FirstOrDefault(pod => pod.GetLabel(JobClient.JobName) == Key.Name)
                 ?? await jobs.FindPodAsync(Key, ct);
-            Interlocked.CompareExchange(ref _pod, found is null ? null : new(found, IsGone: false), null);
+            Interlocked.CompareExchange(ref _pod, found is null ? null : new(found, false, PodEndings.DeletionOf(found)), null);
         }
 
         var sighting = _pod;
@@ -177,6 +177,7 @@ internal sealed class JobFollower(
         {
             Pod = sighting?.Pod,
             IsPodGone = sighting?.IsGone == true,
+            PodDeletedAt = sighting?.DeletedAt,
             Timeout = attempt.Ref.Run?.Policy.Timeout,
             IsCancelled = _stored.IsCancelled,
             IsTakenOver = _stored.WorkerId != PostgresJobPools.LeaseOf(attempt.Pool),
@@ -220,5 +221,5 @@ internal sealed class JobFollower(
     private LogFollower LogOf(V1Pod pod, string container) =>
         new(new ContainerLog(attempt.Id, ResourceKey.Of(pod), container, api, store, time), time);
 
-    private sealed record Sighting(V1Pod Pod, bool IsGone);
+    private sealed record Sighting(V1Pod Pod, bool IsGone, DateTime? DeletedAt);
 }

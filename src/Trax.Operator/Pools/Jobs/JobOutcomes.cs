@@ -24,7 +24,7 @@ internal sealed class JobOutcomes(IStore store, PostgresJobPools pools, OutcomeR
             return;
         }
 
-        List<string> notes = [];
+        List<string> notes = ending.Note is null ? [] : [ending.Note];
         if (log is not null && await log.FinishAsync(ct) is { } gap)
         {
             notes.Add($"The end of the log may be missing, as it could not be read: {gap}");

@@ -87,7 +87,10 @@ internal sealed class JobPool(
 
     private Verdict Judge(ResourceKey pool, int slots) =>
         followers.Of(pool).Where(one => one.Obstacle is not null).MinBy(one => one.Attempt.Id) is { Obstacle: { } obstacle } stuck
-            ? Verdict.Waiting(obstacle.Reason, $"The Job {stuck.Key.Name} has not started. {obstacle.Message}")
+            ? Verdict.Waiting(
+                obstacle.Reason,
+                $"{obstacle.Message.TrimEnd('.', ' ')}. The Job {stuck.Key.Name} waits until job.startTimeout, with the pod that "
+                + "it was given. After an edit of the pod, cancel the run and start another.")
             : slots == 0 ? Verdict.Ready(Reasons.ScaledToZero, "spec.job.maxActive is 0, so the pool's work waits.")
             : Verdict.Ready(Reasons.Available, "The pool starts a Job for each attempt.");
 

@@ -16,6 +16,9 @@ internal sealed record JobState(string Name, V1Job? Job, string Container, DateT
 
     public bool IsPodGone { get; init; }
 
+    /// <summary>When the pod's deletion began, as it was first seen.</summary>
+    public DateTime? PodDeletedAt { get; init; }
+
     public TimeSpan? Timeout { get; init; }
 
     public bool IsCancelled { get; init; }
@@ -94,7 +97,8 @@ internal static class JobSteps
     {
         var result = ResultOf(state.Job);
         var seen = state.Pod is { } pod
-            ? PodEndings.Of(pod, state.Container) ?? (state.IsPodGone || isGivenUp ? PodEndings.OfVanished(pod) : null)
+            ? PodEndings.Of(pod, state.Container, state.PodDeletedAt)
+                ?? (state.IsPodGone || isGivenUp ? PodEndings.OfVanished(pod) : null)
             : result?.Type == "Complete" ? new Ending(TrainState.Completed)
             : result is not null || state.Job is null || isGivenUp ? Ending.Lost(
                 PodEndings.PodDeleted,

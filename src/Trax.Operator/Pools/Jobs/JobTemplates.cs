@@ -17,6 +17,9 @@ internal sealed record JobTemplate(WorkerPoolResource Pool, JsonObject Pod, stri
 {
     public JobSettings Settings => Pool.Spec.Job ?? new();
 
+    /// <summary>The last tick that the CronJob ran itself, before it was suspended.</summary>
+    public DateTime? LastTickOfCronJob { get; init; }
+
     public static JobTemplate Of(WorkerPoolResource pool)
     {
         var pod = JobPoolRules.PodOf(pool.Spec);
@@ -43,9 +46,17 @@ internal sealed record JobTemplate(WorkerPoolResource Pool, JsonObject Pod, stri
                 + "Leave it to Kubernetes, or split its work over several manifests."));
         }
 
+        if (cronJob.Status?.Active is [var active, ..] && (string?)spec["concurrencyPolicy"] is not (null or "Allow"))
+        {
+            return (null, Verdict.Waiting(
+                Reasons.Progressing,
+                $"The CronJob \"{name}\" allows no overlap, so runs wait for its own Job {active.Name} to end."));
+        }
+
+        var metadata = job["metadata"].Deserialize<V1ObjectMeta>(ResourceJson.Options);
         var pod = job["spec"]!["template"]!.DeepClone().AsObject();
         return JobPoolRules.MainOf(pod, pool.Spec.Job) is { } main
-            ? (new(pool, pod, (string)main["name"]!, job["metadata"].Deserialize<V1ObjectMeta>(ResourceJson.Options)), null)
+            ? (new(pool, pod, (string)main["name"]!, metadata) { LastTickOfCronJob = cronJob.Status?.LastScheduleTime }, null)
             : (null, Verdict.Stalled(
                 Reasons.InvalidSpec, $"spec.job.container: {JobPoolRules.NoSuchContainer(pod, pool.Spec.Job)}"));
     }

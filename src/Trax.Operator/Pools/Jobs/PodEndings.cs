@@ -22,7 +22,8 @@ internal static class PodEndings
         .Where(status => pod.Spec.InitContainers?.Any(one => one.Name == status.Name && one.RestartPolicy == "Always") != true);
 
     /// <summary>Null while the container may still run. Other containers do not count, so no sidecar holds up a run.</summary>
-    public static Ending? Of(V1Pod pod, string container)
+    /// <param name="deletedAt">When its deletion began, if that was seen earlier.</param>
+    public static Ending? Of(V1Pod pod, string container, DateTime? deletedAt)
     {
         var exit = StatusOf(pod, container)?.State?.Terminated;
         if (exit is null && pod.Status?.Phase is not ("Failed" or "Succeeded"))
@@ -31,10 +32,10 @@ internal static class PodEndings
         }
 
         // A program that is told to stop often exits with 0, whether or not its work is done.
-        var disruption = DisruptionOf(pod);
+        var disruption = DisruptionOf(pod, deletedAt ?? DeletionOf(pod));
         if (exit is { Reason: not Unknown } && (disruption is null || exit.FinishedAt < disruption.Value.Since))
         {
-            return exit.ExitCode == 0 ? new(TrainState.Completed) { Message = exit.Message } : Exited(pod, container, exit);
+            return exit.ExitCode == 0 ? Succeeded(pod, container, exit) : Exited(pod, container, exit);
         }
 
         return disruption?.Ending
@@ -47,12 +48,15 @@ internal static class PodEndings
     }
 
     /// <summary>For a pod that is gone, or that its node no longer reports on, without having said how it ended.</summary>
-    public static Ending OfVanished(V1Pod pod) => DisruptionOf(pod)?.Ending ?? Deleted(pod);
+    public static Ending OfVanished(V1Pod pod) => DisruptionOf(pod, null)?.Ending ?? Deleted(pod);
 
-    private static (Ending Ending, DateTime? Since)? DisruptionOf(V1Pod pod)
+    /// <summary>When its deletion began. The kubelet's last step, which has no grace period, makes that look later.</summary>
+    public static DateTime? DeletionOf(V1Pod pod) =>
+        pod.DeletionTimestamp()?.AddSeconds(-pod.Metadata.DeletionGracePeriodSeconds ?? 0);
+
+    private static (Ending Ending, DateTime? Since)? DisruptionOf(V1Pod pod, DateTime? deletedAt)
     {
         var target = pod.Status?.Conditions?.FirstOrDefault(one => one is { Type: "DisruptionTarget", Status: Condition.True });
-        var deletedAt = pod.DeletionTimestamp()?.AddSeconds(-pod.Metadata.DeletionGracePeriodSeconds ?? 0);
         var said = (pod.Status?.Message ?? target?.Message)?.Trim();
         Ending? ending = (pod.Status?.Reason, target?.Reason) switch
         {
@@ -73,6 +77,16 @@ internal static class PodEndings
         Ending Lost(string cause, string what) =>
             Ending.Lost(cause, $"The pod {pod.Name()} {what}{(said is null ? "." : $": {said}")}");
     }
+
+    private static Ending Succeeded(V1Pod pod, string container, V1ContainerStateTerminated exit) => new(TrainState.Completed)
+    {
+        Message = exit.Message,
+        Note = pod.Status.ContainerStatuses.FirstOrDefault(other => other.State?.Terminated?.ExitCode is not (null or 0))
+            is { } failed
+            ? $"The container {failed.Name} exited with code {failed.State.Terminated.ExitCode}, but only {container} counts. "
+                + "If that one does the work, name it in the pool's spec.job.container."
+            : null,
+    };
 
     private static Ending Deleted(V1Pod pod) => Ending.Lost(PodDeleted, $"The pod {pod.Name()} was deleted before it was done.");
 

@@ -90,6 +90,7 @@ internal sealed class PostgresJobPools(Database database)
     {
         Manifest = row.OptionalText("manifest"),
         ScheduledTime = row.Get<DateTime>("scheduled_time"),
+        IsTick = row.Get<bool>("is_tick"),
         StartTime = row.Get<DateTime>("start_time"),
         Age = row.Get<TimeSpan>("age"),
         IsCancelled = row.Get<bool>("cancel_requested"),

@@ -37,7 +37,7 @@ where train_state = 'in_progress' and host_environment = @host_environment and t
 select m.id as metadata_id, m.worker_id, m.scope, m.worker_pool, m.external_id, m.attempt, m.scheduled_time, m.start_time,
     clock_timestamp() - m.start_time as age, m.cancel_requested, m.host_instance_id <> '' as has_job,
     (select external_id from trax.manifest where id = m.manifest_id) as manifest, w.train, w.trace_parent,
-    case when m.host_instance_id = '' then w.input end as input,
+    case when m.host_instance_id = '' then w.input end as input, w.origin = 'schedule' as is_tick,
     w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
 from trax.metadata m, lateral (select * from trax.work_queue where id = m.work_queue_id limit 1) w
 where m.id = any(@ids) and m.end_time is null and m.host_environment = @host_environment
