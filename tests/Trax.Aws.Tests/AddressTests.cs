@@ -82,7 +82,7 @@ public sealed class AddressTests(FakeAws aws)
     [InlineData("Http", "Trax__Token is not set")]
     [InlineData("Sqs", "Trax__QueueUrl is not set")]
     [InlineData("Lambda", "AWS_LAMBDA_RUNTIME_API is not set")]
-    [InlineData("Kafka", "only Standalone or Http or Sqs or Lambda")]
+    [InlineData("Kafka", "only Standalone or Http or Job or Sqs or Lambda")]
     public async Task A_worker_that_lacks_what_its_type_needs_says_so_and_exits(string type, string problem)
     {
         var result = await new Command(Repository.ProgramOf("Trax.Samples"), $"--Trax:Type={type}",

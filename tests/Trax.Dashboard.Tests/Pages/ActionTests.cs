@@ -180,11 +180,12 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
     [Fact]
     public async Task Effects_and_server_settings_take_effect_here_and_in_another_process()
     {
+        // Its defaults stay stored for some seconds after it has gone, so they are those that the next test counts on.
         await using var other = new Site
         {
             Trax = trax =>
                 trax.AddEffects(effects => effects.UsePostgres(site.Database).SaveTrainParameters().AddJunctionProgress())
-                .AddMediator().AddScheduler(scheduler => scheduler.MaxActiveJobs(70)),
+                .AddMediator().AddScheduler(scheduler => scheduler.MaxActiveJobs(70).DefaultMaxRetries(0)),
         };
         await other.InitializeAsync();
         var (effects, settings) =

@@ -35,8 +35,14 @@ internal sealed class PostgresJobPools(Database database)
             .With("worker_id", LeaseOf(pool)).With("concurrency", slots).With("trains", trains, train => train.Name);
     }
 
-    public Task CloseAsync(PoolKey pool, CancellationToken ct) =>
-        database.Run("CloseJobPool").With("worker_id", LeaseOf(pool)).RunAsync(ct);
+    /// <summary>Writes nothing for a pool that is not open, such as one of another type.</summary>
+    public async Task CloseAsync(PoolKey pool, CancellationToken ct)
+    {
+        if (await database.Run("JobPoolHasLease").With("worker_id", LeaseOf(pool)).SingleAsync<bool>(ct))
+        {
+            await database.Run("CloseJobPool").With("worker_id", LeaseOf(pool)).RunAsync(ct);
+        }
+    }
 
     /// <summary>The ids of all that are in progress. Leases that are closed and have none go.</summary>
     public Task<List<long>> RunningAsync(Scopes scopes, CancellationToken ct) =>

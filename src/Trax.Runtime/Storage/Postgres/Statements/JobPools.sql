@@ -17,6 +17,9 @@ values (
     now() + interval '36500 days', now(), @schema_version, true)
 on conflict (id) do update set worker_pool = excluded.worker_pool, concurrency = excluded.concurrency, trains = excluded.trains
 
+-- name: JobPoolHasLease
+select exists (select from trax.worker where id = @worker_id and worker_pool is not null)
+
 -- name: CloseJobPool
 -- The lease stays for the attempts that are running, but is no longer one of the pool's workers.
 with closed as (update trax.worker set worker_pool = null where id = @worker_id and worker_pool is not null returning id)
