@@ -201,6 +201,12 @@ internal sealed class ManifestController(
             resource.Spec.Group is { } group ? Cluster.Groups.Find(key with { Name = group }) : null,
             name => Cluster.Manifests.Find(key with { Name = name }));
         var request = state is null ? null : await ReadRequestAsync(resource, state.Row, ct);
+        if (request != resource.Status.LastRequest && request?.IsFinished() == true)
+        {
+            // The run may have ended since the state was read, and whoever waited for it looks at its attempts next.
+            state = (await manifestStates.ReadAsync([key], ct)).GetValueOrDefault(key);
+        }
+
         var status = ManifestStatuses.Of(manifest, around, state, request, Time.GetUtcNow().UtcDateTime);
 
         var urgent = status.LastRequest != resource.Status.LastRequest;

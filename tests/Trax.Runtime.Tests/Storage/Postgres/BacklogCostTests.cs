@@ -71,6 +71,9 @@ public sealed class BacklogCostTests
         await QueueAsync(metered, Train, "group_name", "case when n % 2 = 0 then 'open' end");
         await metered.CatchUp(Scopes.App);
 
+        // Until then, the changes that are gone count as read whenever any other database has a transaction open.
+        await metered.Run("vacuum (index_cleanup on)");
+
         var read = await metered.RowsReadBy(async () =>
         {
             await store.Queue.RouteAsync("", new Dictionary<string, string> { [Train] = elsewhere.Name }, null, default);
