@@ -16,7 +16,7 @@ database: {shareWith: [shop], bundled: {image: "localhost/postgres:1"}}
 YAML
   # The probe has shown that it works, and starting a program every two seconds takes a third of this node.
   kubectl --namespace trax-system patch statefulset trax-postgres --patch \
-    '{spec: {template: {spec: {containers: [{name: postgres, readinessProbe: {exec: null, tcpSocket: {port: 5432}}}]}}}}'
+    'spec: {template: {spec: {containers: [{name: postgres, readinessProbe: {exec: null, tcpSocket: {port: 5432}}}]}}}'
   kubectl --namespace trax-system rollout status statefulset/trax-postgres --timeout 5m
 }
 
