@@ -30,3 +30,6 @@ data:
   resource.customizations.health.trax.dev_ManifestGroup: *health
   resource.customizations.health.trax.dev_WorkerPool: *health
   resource.customizations.health.trax.dev_DeadLetter: *health
+  resource.customizations.health.trax.dev_Calendar: *health
+  # Healthy only once it has completed, and Degraded if it has failed or was cancelled. So it works as a hook.
+  resource.customizations.health.trax.dev_TrainRun: *health

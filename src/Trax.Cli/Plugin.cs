@@ -1,9 +1,11 @@
 using System.CommandLine.Help;
 using Trax.Cli.Cluster;
+using Trax.Cli.Completion;
 using Trax.Cli.DeadLetters;
 using Trax.Cli.Forecasts;
 using Trax.Cli.Import;
 using Trax.Cli.Manifests;
+using Trax.Cli.Runs;
 using Trax.Cli.Shell;
 using Trax.Cli.Validation;
 
@@ -19,17 +21,25 @@ internal static class Plugin
             new HelpOption(),
             new VersionOption(),
             new RunCommand(terminal, cluster),
+            new BackfillCommand(terminal, cluster),
             new CancelCommand(terminal, cluster),
             new SuspendCommand(terminal, cluster, suspend: true),
             new SuspendCommand(terminal, cluster, suspend: false),
             new RunsCommand(terminal, cluster),
+            new LogsCommand(terminal, cluster),
+            new WhyCommand(terminal, cluster),
             new ResolveCommand(terminal, cluster, DeadLetterAction.Retry),
             new ResolveCommand(terminal, cluster, DeadLetterAction.Acknowledge),
             new ValidateCommand(terminal, cluster.Namespace),
             new NextCommand(terminal, cluster.Namespace),
             new ImportCommand(terminal, cluster),
+            new CompletionCommand(terminal),
         };
         cluster.AddTo(root);
+        if (args is [Completer.Verb, .. var words])
+        {
+            return await Completer.CompleteAsync(root, cluster, words, terminal);
+        }
 
         // A note that starts with @ is a note, and not the name of a file with more arguments.
         var parsed = root.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });

@@ -1,14 +1,20 @@
+using System.Text.Json;
 using k8s.Models;
 using Trax.Inputs;
+using Trax.Pipelines;
+using Trax.Records;
 using Trax.Schedules;
 using Trax.Storage;
+using static Trax.Spelling.Quoting;
 
 namespace Trax.Resources;
 
 /// <summary>Checks all that can be known from a TrainManifest alone, and turns it into what the scheduler takes.</summary>
 internal static class ManifestReader
 {
-    /// <summary>The definition, or null and everything that is wrong.</summary>
+    private const int HighestExitCode = 255;
+
+    /// <summary>The definition without the days of its calendars, or null and everything that is wrong.</summary>
     public static ManifestDefinition? TryRead(TrainManifestResource manifest, out IReadOnlyList<SpecError> errors)
     {
         var found = new SpecErrors(manifest);
@@ -19,21 +25,26 @@ internal static class ManifestReader
         }
 
         var (spec, ns) = (manifest.Spec, manifest.Namespace());
-        found.Train("spec.train", spec.Train);
-        found.Reference("spec.workerPool", spec.WorkerPool, WorkerPoolResource.KindName);
-        found.Reference("spec.group", spec.Group, ManifestGroupResource.KindName);
-        found.Key("spec.concurrencyKey", spec.ConcurrencyKey);
-        found.Number("spec.priority", spec.Priority, 0, Limits.HighestPriority);
+        CheckPlacement(spec, found);
         if (spec.Dormant && spec.Schedule?.After is null)
         {
             found.Add("spec.dormant", "has no parent that could activate it. Set spec.schedule.after, or remove dormant.");
         }
 
+        if (spec.Dormant && spec is { InputFrom: [_, ..] } or { Schedule: { Join: JoinRule.SameTick } or { Exclude: { } } })
+        {
+            found.Add("spec.dormant", "leaves the time and the input to its parent. Remove it, or inputFrom, join and exclude.");
+        }
+
         var externalId = ResourceNames.ExternalId(ns, manifest.Name());
-        var definition = new ManifestDefinition(ns, externalId, Source.Resource, spec.Train, ReadInput(spec, found))
+        var input = ReadInput(spec.Input, found) ?? "{}";
+        var definition = new ManifestDefinition(ns, externalId, Source.Resource, spec.Train, input)
         {
             Schedule = spec.Schedule is null ? null : ReadSchedule(spec.Schedule, found),
             After = spec.Schedule?.After?.Distinct().Select(parent => ResourceNames.ExternalId(ns, parent)).ToList(),
+            Join = spec.Schedule?.Join ?? JoinRule.Latest,
+            DependentSchedule = ReadDependentSchedule(spec, found),
+            InputFrom = ReadInputFrom(spec, ns, found),
             Dormant = spec.Dormant,
             Pool = spec.WorkerPool,
             Group = spec.Group,
@@ -47,39 +58,101 @@ internal static class ManifestReader
         return errors.Count == 0 ? definition : null;
     }
 
-    private static string ReadInput(TrainManifestSpec spec, SpecErrors errors)
+    public static void CheckPlacement(TrainManifestSpec spec, SpecErrors errors)
+    {
+        errors.Train("spec.train", spec.Train);
+        errors.Reference("spec.workerPool", spec.WorkerPool, WorkerPoolResource.KindName);
+        errors.Reference("spec.group", spec.Group, ManifestGroupResource.KindName);
+        errors.Key("spec.concurrencyKey", spec.ConcurrencyKey);
+        errors.Number("spec.priority", spec.Priority, 0, Limits.HighestPriority);
+    }
+
+    public static string? ReadInput(JsonElement? input, SpecErrors errors)
     {
         try
         {
-            return spec.Input is { } input ? TrainInput.Write(input) : "{}";
+            return input is null ? null : TrainInput.Write(input.Value);
         }
         catch (InvalidInputException refusal)
         {
             errors.Add("spec.input", refusal.Message, Reasons.InvalidInput);
-            return "{}";
+            return null;
         }
     }
 
-    private static RunPolicy ReadPolicy(TrainManifestSpec spec, SpecErrors errors)
+    public static RunPolicy ReadPolicy(TrainManifestSpec spec, SpecErrors errors)
     {
+        foreach (var (index, code) in (spec.NoRetryOn?.ExitCodes ?? []).Index())
+        {
+            errors.Number($"spec.noRetryOn.exitCodes[{index}]", code, 1, HighestExitCode);
+        }
+
+        foreach (var (index, name) in (spec.NoRetryOn?.Exceptions ?? []).Index().Where(one => !SpecErrors.IsTrainName(one.Item)))
+        {
+            errors.Add(
+                $"spec.noRetryOn.exceptions[{index}]", $"{Quote(name)} is not the name of a type, as ArgumentException is.");
+        }
+
         errors.Number("spec.maxRetries", spec.MaxRetries, 0);
         return new(
             spec.MaxRetries,
             errors.Duration("spec.retryDelay", spec.RetryDelay, TimeSpan.Zero, Limits.LongestTimeout),
             spec.Timeout.Equals(TrainManifestSpec.NoTimeout, StringComparison.OrdinalIgnoreCase)
                 ? null
-                : errors.Duration("spec.timeout", spec.Timeout, TimeSpan.FromMilliseconds(1), Limits.LongestTimeout));
+                : errors.Duration("spec.timeout", spec.Timeout, TimeSpan.FromMilliseconds(1), Limits.LongestTimeout))
+        {
+            NoRetryOn = spec.NoRetryOn?.ToJson(),
+        };
+    }
+
+    private static string? ReadInputFrom(TrainManifestSpec spec, string ns, SpecErrors errors)
+    {
+        if (spec.InputFrom is not [_, ..] sources)
+        {
+            return null;
+        }
+
+        var faults = new FieldErrors();
+        InputSource.Check(sources, spec.Schedule?.After, faults);
+        errors.Add("spec.inputFrom", faults);
+        return StoredJson.Write(sources.Select(source => source.Output is { } output
+            ? source with { Output = output with { Manifest = ResourceNames.ExternalId(ns, output.Manifest) } }
+            : source));
+    }
+
+    /// <summary>Without either of these a dependent's zone changes nothing, and Trax 0.1 took any text for it.</summary>
+    private static string? ReadDependentSchedule(TrainManifestSpec spec, SpecErrors errors)
+    {
+        if (spec.Schedule is not { After: not null } schedule || (schedule.Exclude is null && spec.InputFrom is null or []))
+        {
+            return null;
+        }
+
+        var faults = new FieldErrors();
+        var json = DependentSchedule.Write(schedule.TimeZone, schedule.Exclude, faults);
+        errors.Add("spec.schedule.", faults, Reasons.InvalidSchedule);
+        return json;
     }
 
     private static Schedule? ReadSchedule(ManifestSchedule schedule, SpecErrors errors)
     {
+        foreach (var (index, calendar) in (schedule.Exclude?.Calendars ?? []).Index())
+        {
+            errors.Reference($"spec.schedule.exclude.calendars[{index}]", calendar, CalendarResource.KindName);
+        }
+
         if (schedule.After is { } parents)
         {
             CheckAfter(schedule, parents, errors);
             return null;
         }
 
-        if (schedule is { Cron: null, Every: null, At: null })
+        if (schedule.Join is not null)
+        {
+            errors.Add("spec.schedule.join", "has no parents to join. Set after, or remove it.", Reasons.InvalidSchedule);
+        }
+
+        if (schedule is { Cron: null, Crons: null, Every: null, At: null })
         {
             errors.Add(
                 "spec.schedule",
@@ -91,8 +164,11 @@ internal static class ManifestReader
         var text = new ScheduleSpec
         {
             Cron = schedule.Cron,
+            Crons = schedule.Crons,
             Every = schedule.Every,
             At = schedule.At,
+            NotBefore = schedule.NotBefore,
+            NotAfter = schedule.NotAfter,
             TimeZone = schedule.TimeZone,
             Jitter = schedule.Jitter,
             Exclude = schedule.Exclude,
@@ -122,8 +198,8 @@ internal static class ManifestReader
         // A time zone or a misfire policy alone changes nothing, but these would be ignored against the writer's intent.
         (string Field, object? Value)[] clockwork =
         [
-            ("cron", schedule.Cron), ("every", schedule.Every), ("at", schedule.At),
-            ("jitter", schedule.Jitter), ("exclude", schedule.Exclude),
+            ("cron", schedule.Cron), ("crons", schedule.Crons), ("every", schedule.Every), ("at", schedule.At),
+            ("jitter", schedule.Jitter), ("notBefore", schedule.NotBefore), ("notAfter", schedule.NotAfter),
         ];
         foreach (var (field, _) in clockwork.Where(setting => setting.Value is not (null or "")))
         {

@@ -22,6 +22,18 @@ internal static class Reasons
     public const string DependencyCycle = nameof(DependencyCycle);
     public const string DeadLettered = nameof(DeadLettered);
     public const string TicksMissed = nameof(TicksMissed);
+    public const string CalendarNotFound = nameof(CalendarNotFound);
+    public const string CalendarInvalid = nameof(CalendarInvalid);
+
+    public const string ManifestNotFound = nameof(ManifestNotFound);
+    public const string ManifestNotReady = nameof(ManifestNotReady);
+    public const string InvalidBackfill = nameof(InvalidBackfill);
+    public const string Queued = nameof(Queued);
+    public const string Running = nameof(Running);
+    public const string Completed = nameof(Completed);
+    public const string Cancelled = nameof(Cancelled);
+    public const string RunLost = nameof(RunLost);
+    public const string Answered = nameof(Answered);
 
     public const string Available = nameof(Available);
     public const string ScaledToZero = nameof(ScaledToZero);

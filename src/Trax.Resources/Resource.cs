@@ -5,7 +5,7 @@ using k8s.Models;
 
 namespace Trax.Resources;
 
-/// <summary>What the four kinds have in common. Their fields are described in config/crds.</summary>
+/// <summary>What all kinds have in common. Their fields are described in config/crds.</summary>
 internal abstract class Resource : IKubernetesObject<V1ObjectMeta>
 {
     public const string Group = "trax.dev";
@@ -69,6 +69,8 @@ internal sealed record Condition(string Type, string Status, string Reason, stri
     public const string Stalled = nameof(Stalled);
     public const string Degraded = nameof(Degraded);
     public const string Outdated = nameof(Outdated);
+    public const string Complete = nameof(Complete);
+    public const string Failed = nameof(Failed);
 
     public const string True = nameof(True);
     public const string False = nameof(False);

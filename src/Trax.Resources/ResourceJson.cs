@@ -27,6 +27,7 @@ internal static class ResourceJson
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
 
-    /// <summary>A manifest is read however deep its input is, which is then refused with the limit that it passes.</summary>
-    public static JsonSerializerOptions For<T>() => typeof(T) == typeof(TrainManifestResource) ? Deep : Options;
+    /// <summary>An input is read however deep it is, and is then refused with the limit that it passes.</summary>
+    public static JsonSerializerOptions For<T>() =>
+        typeof(T) == typeof(TrainManifestResource) || typeof(T) == typeof(TrainRunResource) ? Deep : Options;
 }

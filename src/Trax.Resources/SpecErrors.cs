@@ -22,6 +22,22 @@ internal sealed class SpecErrors
 
     public void Add(string field, string message, string reason = Reasons.InvalidSpec) => _all.Add(new(field, message, reason));
 
+    public void Add(string prefix, FieldErrors faults, string reason = Reasons.InvalidSpec) =>
+        _all.AddRange(faults.All.Select(fault => new SpecError(prefix + fault.Field, fault.Message, reason)));
+
+    public DateTimeOffset? Moment(string field, string? text)
+    {
+        var faults = new FieldErrors();
+        var moment = text is null ? null : faults.Read<DateTimeOffset?>(field, () => Moments.Parse(text));
+        if (moment > Moments.Horizon)
+        {
+            faults.Add(field, $"{Quote(text)} is after the year {Moments.Horizon.Year}.");
+        }
+
+        Add("", faults);
+        return moment;
+    }
+
     public TimeSpan Duration(string field, string text, TimeSpan least, TimeSpan most)
     {
         if (!Durations.TryParse(text, out var value, out var error))

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using k8s.Models;
+using Trax.Pipelines;
+using Trax.Records;
 using Trax.Schedules;
 
 namespace Trax.Resources;
@@ -17,6 +19,8 @@ internal sealed record TrainManifestSpec
     public string Train { get; init; } = "";
 
     public JsonElement? Input { get; init; }
+
+    public IReadOnlyList<InputSource>? InputFrom { get; init; }
 
     public ManifestSchedule? Schedule { get; init; }
 
@@ -38,6 +42,8 @@ internal sealed record TrainManifestSpec
 
     public string RetryDelay { get; init; } = "1m";
 
+    public NoRetryOn? NoRetryOn { get; init; }
+
     public DeadLetterPolicy OnDeadLetter { get; init; }
 
     public bool Suspend { get; init; }
@@ -47,11 +53,19 @@ internal sealed record ManifestSchedule
 {
     public string? Cron { get; init; }
 
+    public IReadOnlyList<string>? Crons { get; init; }
+
     public string? Every { get; init; }
 
     public string? At { get; init; }
 
     public IReadOnlyList<string>? After { get; init; }
+
+    public JoinRule? Join { get; init; }
+
+    public string? NotBefore { get; init; }
+
+    public string? NotAfter { get; init; }
 
     public string? TimeZone { get; init; }
 

@@ -10,6 +10,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Trax.Inputs;
 using Trax.Worker.Http;
 
 namespace Trax.Worker.Tests;
@@ -82,6 +83,32 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
         Assert.Equal((await Data.Metadatas.SingleAsync()).ExternalId, headers["Idempotency-Key"]);
     }
 
+    [Fact]
+    public async Task A_url_from_a_variable_gets_the_inputs_parameters_as_text_and_is_not_stored_even_if_echoed()
+    {
+        const string Secret = "/hooks/T0123/k3yk3yk3yk3yk3y?sig=s1gs1gs1gs1g%2Bx";
+        Environment.SetEnvironmentVariable("TRAX_SECRET_URL", $"{Request.Url}{Secret}#part");
+        var target = "";
+        _answer = http =>
+        {
+            (target, http.Response.StatusCode) = ($"{http.Request.Path}{http.Request.QueryString}", 404);
+            return http.Response.WriteAsync($"no {target}, no {http.Request.Path}, and no {http.Request.Query["sig"]}");
+        };
+        var input = """{"urlFromEnv": "TRAX_SECRET_URL", "query": {"q": "a&b=c d#ü", "id": [1, 2.50], "all": true, "no": null}}""";
+
+        var failure = await FailureOfAsync(JsonSerializer.Deserialize<HttpRequestInput>(input, JsonSerializerOptions.Web)!);
+
+        Assert.Equal($"{Secret}&all=true&id=1&id=2.50&q=a%26b%3Dc%20d%23%C3%BC", target);
+        Assert.Contains("answered 404: no [redacted]&all=true", failure.Message);
+        Assert.DoesNotMatch("k3y|s1g", await StoredAsync());
+    }
+
+    [Theory]
+    [InlineData("{}", ".url: is missing. Give it, or urlFromEnv.")]
+    [InlineData("""{"url": "http://a", "urlFromEnv": "TRAX_SECRET_URL"}""", ".url: does not go with urlFromEnv.")]
+    public void Its_schema_tells_the_operator_that_it_needs_one_url(string input, string fault) =>
+        Assert.EndsWith(fault, Assert.Single(InputSchema.Check(InputSchema.For(typeof(HttpRequestInput)), input)));
+
     [Theory]
     [InlineData(503, "")]
     [InlineData(302, ", and redirects are not followed")]
@@ -95,7 +122,7 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
 
         var failure = await FailureOfAsync(Request with { Url = $"{Request.Url}/?key=private" });
 
-        Assert.Equal($"GET {new Uri(Request.Url).Authority} answered {status}{remark}: not now", failure.Message);
+        Assert.Equal($"GET {new Uri(Request.Url!).Authority} answered {status}{remark}: not now", failure.Message);
         Assert.Single(_requests);
     }
 
@@ -284,6 +311,9 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
     [InlineData("""{"url": "http://user:password@127.0.0.1"}""", "would not be sent")]
     [InlineData("""{"method": "GET IT"}""", "method:")]
     [InlineData("""{"method": ""}""", "method:")]
+    [InlineData("""{"url": null, "urlFromEnv": "NOT_FOR_TRAINS"}""", "urlFromEnv: give the name")]
+    [InlineData("""{"url": null, "urlFromEnv": "TRAX_SECRET_TOKEN"}""", "urlFromEnv: it must be absolute")]
+    [InlineData("""{"query": {"filter": {"a": 1}}}""", "query.filter:")]
     [InlineData("""{"body": "{}", "contentType": "json"}""", "contentType:")]
     [InlineData("""{"timeoutSeconds": 0}""", "timeoutSeconds:")]
     [InlineData("""{"timeoutSeconds": 3601}""", "timeoutSeconds:")]

@@ -63,9 +63,47 @@ spec:
                   description: The train's input. It is checked against the schema that the pool's workers publish.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
+                inputFrom:
+                  description: Values that are laid over input when a run is queued.
+                  type: array
+                  items:
+                    type: object
+                    required: [field]
+                    properties:
+                      field:
+                        description: The field of the input to set. For one inside another, write outer.inner.
+                        type: string
+                        minLength: 1
+                      scheduledTime:
+                        description: Sets it to the run's scheduled time as text, in schedule.timeZone.
+                        type: object
+                        properties:
+                          format:
+                            description: A custom date format of .NET, such as yyyy-MM-dd. RFC 3339 if left out.
+                            type: string
+                          offset:
+                            description: Added to the time first, such as -1d or -2h. A day is a calendar day.
+                            type: string
+                      output:
+                        description: >-
+                          Sets it from the output of the parent's run that woke this one. If that lacks it, the run is a
+                          DeadLetter.
+                        type: object
+                        required: [manifest]
+                        properties:
+                          manifest:
+                            description: One of the TrainManifests in schedule.after.
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                          path:
+                            description: >-
+                              Where the value is in the output, such as file or files[0].name. All of the output if left
+                              out.
+                            type: string
                 schedule:
                   description: >-
-                    When to run: one of cron, every, at and after. Leave it out to run on demand only.
+                    When to run: one of cron, crons, every, at and after. Leave it out to run on demand only.
                   type: object
                   properties:
                     cron:
@@ -73,6 +111,10 @@ spec:
                         A cron expression as CronJob reads it, such as "0 3 * * *". A leading field for seconds, L, W, # and
                         H work too.
                       type: string
+                    crons:
+                      description: Up to 32 cron expressions, in place of cron. A tick that two of them share fires once.
+                      type: array
+                      items: {type: string}
                     every:
                       description: >-
                         An interval such as 90s, 1h30m or 7d. The first run starts at once, and the rest follow on a fixed
@@ -82,13 +124,26 @@ spec:
                       description: One moment, such as 2027-01-01T09:00:00Z.
                       type: string
                     after:
-                      description: >-
-                        Names of TrainManifests in this namespace. Runs once all of them have succeeded since this one last
-                        started.
+                      description: Names of TrainManifests in this namespace, whose successes start this one as join says.
                       type: array
                       items: {type: string, minLength: 1, maxLength: 253}
+                    join:
+                      description: >-
+                        With after. Latest, the default, runs once all of them have succeeded since this one last started.
+                        SameTick runs once for each scheduled time that all of them have completed, and gives the run that
+                        time.
+                      type: string
+                      enum: [Latest, SameTick]
+                    notBefore:
+                      description: >-
+                        No tick comes before this moment, such as 2027-01-01T00:00:00Z. With every, ticks are counted from
+                        it.
+                      type: string
+                    notAfter:
+                      description: No tick comes after this moment.
+                      type: string
                     timeZone:
-                      description: The IANA time zone of cron and exclude, such as Europe/Berlin. UTC if left out.
+                      description: The IANA time zone of cron, exclude and inputFrom, such as Europe/Berlin. UTC if left out.
                       type: string
                     jitter:
                       description: >-
@@ -133,6 +188,12 @@ spec:
                               to:
                                 description: The time of day at which ticks fire again.
                                 type: string
+                        calendars:
+                          description: >-
+                            Names of Calendars, in this namespace or else in the operator's. While one is missing, ticks are
+                            held.
+                          type: array
+                          items: {type: string, minLength: 1, maxLength: 253}
                     misfirePolicy:
                       description: >-
                         What becomes of ticks that were missed. FireOnceNow makes one run of them, DoNothing drops those more
@@ -191,6 +252,20 @@ spec:
                   description: The wait before the first retry. It doubles each time, up to an hour, and up to a quarter is added.
                   type: string
                   default: 1m
+                noRetryOn:
+                  description: Failures that become a DeadLetter at once, without a retry.
+                  type: object
+                  properties:
+                    exitCodes:
+                      description: Exit codes of a command or a container, from 1 to 255.
+                      type: array
+                      items: {type: integer, format: int32, minimum: 1, maximum: 255}
+                    exceptions:
+                      description: >-
+                        Names of exception types, which cover the types derived from them, or causes such as Timeout and
+                        OOMKilled.
+                      type: array
+                      items: {type: string}
                 onDeadLetter:
                   description: >-
                     Pause skips ticks while a dead letter of this manifest is open. Continue keeps to the schedule.

@@ -6,7 +6,15 @@
   resources: [deadletters]
   verbs: [list, watch, create, delete]
 - apiGroups: [trax.dev]
-  resources: [trainmanifests/status, manifestgroups/status, workerpools/status, deadletters/status]
+  resources: [calendars]
+  verbs: [list, watch]
+# A TrainRun is deleted after its ttlAfterFinished, and a RunQuery once it is answered.
+- apiGroups: [trax.dev]
+  resources: [trainruns, runqueries]
+  verbs: [list, watch, delete]
+- apiGroups: [trax.dev]
+  resources: [trainmanifests/status, manifestgroups/status, workerpools/status, deadletters/status, calendars/status,
+    trainruns/status, runqueries/status]
   verbs: [patch]
 - apiGroups: [apps]
   resources: [deployments]
@@ -52,6 +60,13 @@
 {{- end }}
 
 {{- define "trax.ownNamespaceRules" -}}
+# The Calendars here serve every namespace.
+- apiGroups: [trax.dev]
+  resources: [calendars]
+  verbs: [list, watch]
+- apiGroups: [trax.dev]
+  resources: [calendars/status]
+  verbs: [patch]
 - apiGroups: [coordination.k8s.io]
   resources: [leases]
   verbs: [create]

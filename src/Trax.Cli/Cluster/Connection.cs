@@ -24,6 +24,7 @@ internal sealed class Connection(
 {
     private const int PageSize = 500;
     private const int WatchSeconds = 20;
+    private const int LongestStem = 50;
 
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(30);
 
@@ -59,11 +60,27 @@ internal sealed class Connection(
         return item with { Json = await SendAsync(HttpMethod.Patch, $"{item.Path}?fieldManager=kubectl-trax", patch, ct) };
     }
 
-    /// <summary>The resource as it is and after each change. It ends after a while, and when the resource is deleted.</summary>
-    public async IAsyncEnumerable<Item> WatchAsync(Item item, [EnumeratorCancellation] CancellationToken ct)
+    /// <summary>Creates a resource under a name that the API server makes from this stem.</summary>
+    public async Task<Item> CreateAsync(Kind kind, string inNamespace, string stem, JsonNode spec, CancellationToken ct)
+    {
+        var prefix = $"{stem[..Math.Min(stem.Length, LongestStem)].TrimEnd('.', '-')}-";
+        var resource = new JsonObject
+        {
+            ["apiVersion"] = $"{kind.Group}/{kind.Version}",
+            ["kind"] = kind.Name,
+            ["metadata"] = new JsonObject { ["generateName"] = prefix },
+            ["spec"] = spec,
+        };
+        return new(kind, await SendAsync(HttpMethod.Post, $"{kind.Path(inNamespace)}?fieldManager=kubectl-trax", resource, ct));
+    }
+
+    /// <summary>The resource after each change. It ends after a while, and when the resource is deleted.</summary>
+    /// <param name="fromItsVersion">Whether to begin after the version given, and not with the resource as it is now.</param>
+    public async IAsyncEnumerable<Item> WatchAsync(Item item, bool fromItsVersion, [EnumeratorCancellation] CancellationToken ct)
     {
         var path = $"{item.Kind.Path(item.Namespace)}?watch=true&timeoutSeconds={WatchSeconds}"
-            + $"&fieldSelector=metadata.name%3D{item.Name}";
+            + $"&fieldSelector=metadata.name%3D{item.Name}"
+            + (fromItsVersion ? $"&resourceVersion={item.Metadata("resourceVersion")}" : "");
         using var response = await ExplainAsync(
             deadline => SendRequest<object?>(path, HttpMethod.Get, headers, null, deadline), ct);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(ct));
@@ -93,7 +110,7 @@ internal sealed class Connection(
         catch (JsonException)
         {
             return response.StatusCode == HttpStatusCode.NotFound
-                ? "the server does not have this kind of resource. Is Trax installed in this cluster?"
+                ? "the server does not have this kind of resource. Is Trax installed in this cluster, and as new as the plugin?"
                 : $"the server answered {(int)response.StatusCode} {response.ReasonPhrase}.";
         }
     }

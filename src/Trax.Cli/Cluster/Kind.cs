@@ -1,3 +1,5 @@
+using Trax.Resources.Queries;
+
 namespace Trax.Cli.Cluster;
 
 /// <summary>A kind of resource: where the API server keeps it, and what kubectl lets people call it.</summary>
@@ -11,9 +13,13 @@ internal sealed record Kind(string Name, string ShortName, string Group = Resour
 
     public static Kind DeadLetter { get; } = new(DeadLetterResource.KindName, "dl");
 
+    public static Kind TrainRun { get; } = new(TrainRunResource.KindName, "trun");
+
+    public static Kind Query { get; } = new(RunQueryResource.KindName, "");
+
     public string Singular => Name.ToLowerInvariant();
 
-    public string Plural => $"{Singular}s";
+    public string Plural => Singular.EndsWith('y') ? $"{Singular[..^1]}ies" : $"{Singular}s";
 
     /// <param name="ns">Null for all namespaces.</param>
     public string Path(string? ns) => $"apis/{Group}/{Version}{(ns is null ? "" : $"/namespaces/{ns}")}/{Plural}";

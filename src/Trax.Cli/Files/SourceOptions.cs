@@ -3,16 +3,22 @@ using Trax.Cli.Shell;
 namespace Trax.Cli.Files;
 
 /// <summary>What was read, and what could not be.</summary>
-internal sealed record Reading(List<Document> Documents, List<Problem> Problems);
+internal sealed record Reading(List<Document> Documents, List<Problem> Problems)
+{
+    /// <summary>Files in the iCalendar format, for a command that takes them.</summary>
+    public List<(string File, string Text)> Calendars { get; } = [];
+}
 
 /// <summary>kubectl's <c>-f</c> and <c>-R</c>.</summary>
-internal sealed class SourceOptions(bool required)
+internal sealed class SourceOptions(bool required, bool takesCalendars = false)
 {
+    public const string StandardInputName = "<stdin>";
+
     private const string StandardInput = "-";
 
     private readonly Option<string[]> _files = new("--filename", "-f")
     {
-        Description = "A YAML or JSON file, a folder of them, or - for standard input.",
+        Description = $"A YAML{(takesCalendars ? ", iCalendar" : "")} or JSON file, a folder of them, or - for standard input.",
         Required = required,
     };
 
@@ -37,11 +43,8 @@ internal sealed class SourceOptions(bool required)
             {
                 foreach (var file in FilesIn(path, args.GetValue(_recursive)).Where(file => seen.Add(Path.GetFullPath(file))))
                 {
-                    var name = file == StandardInput ? "<stdin>" : file;
-                    Try(
-                        reading,
-                        name,
-                        () => reading.Documents.AddRange(Documents.Read(name, Decoding.Decode(Bytes(file, terminal)))));
+                    var name = file == StandardInput ? StandardInputName : file;
+                    Try(reading, name, () => Add(reading, name, Decoding.Decode(Bytes(file, terminal))));
                 }
             });
         }
@@ -68,14 +71,25 @@ internal sealed class SourceOptions(bool required)
         }
     }
 
-    private static IEnumerable<string> FilesIn(string path, bool recursive) => path switch
+    private void Add(Reading reading, string file, string text)
+    {
+        if (takesCalendars && text.AsSpan().TrimStart().StartsWith("BEGIN:VCALENDAR", StringComparison.OrdinalIgnoreCase))
+        {
+            reading.Calendars.Add((file, text));
+        }
+        else
+        {
+            reading.Documents.AddRange(Documents.Read(file, text));
+        }
+    }
+
+    private IEnumerable<string> FilesIn(string path, bool recursive) => path switch
     {
         _ when Directory.Exists(path) => Directory
             .EnumerateFiles(path, "*", recursive ? SearchOption.AllDirectories : SearchOption.TopDirectoryOnly)
-            .Where(
-                file =>
-                    Path.GetExtension(file) is ".yaml" or ".yml" or ".json"
-                        && Path.GetFileNameWithoutExtension(file) != "kustomization")
+            .Where(file => Path.GetExtension(file) is ".yaml" or ".yml" or ".json"
+                ? Path.GetFileNameWithoutExtension(file) != "kustomization"
+                : takesCalendars && Path.GetExtension(file) == ".ics")
             .Order(StringComparer.Ordinal),
         _ when path == StandardInput || File.Exists(path) => [path],
         _ when path.Contains("://") =>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using k8s.Models;
 using NodaTime;
 using Trax.Cli.Files;
@@ -99,6 +98,11 @@ internal sealed class NextCommand : Command
             return forecast with { Note = "suspended" };
         }
 
+        if (manifest.IsHeld)
+        {
+            return forecast with { Note = "held by an invalid calendar" };
+        }
+
         if (manifest.Schedule is not { } schedule)
         {
             return forecast with
@@ -114,20 +118,16 @@ internal sealed class NextCommand : Command
             return forecast with { Note = "no tick left" };
         }
 
-        var zone = TimeZones.Find(schedule.Spec.TimeZone ?? "UTC");
         return forecast with
         {
-            Ticks = [.. Ticks.Upcoming(schedule, id, first).Take(count).Select(tick => Describe(tick, zone))],
+            Ticks = [.. Ticks.Upcoming(schedule, id, first).Take(count).Select(tick => Describe(tick, schedule.Zone))],
             Schedule = schedule.InWords,
             Note = first.At < from ? "in the past, so it is due at once" : null,
         };
     }
 
-    private static ComingTick Describe(Tick tick, DateTimeZone zone) => new(
-        Moments.Format(tick.At),
-        Instant.FromDateTimeOffset(tick.At).InZone(zone)
-            .ToString("ddd uuuu-MM-dd HH:mm:ss o<+HH:mm> z", CultureInfo.InvariantCulture),
-        Moments.Format(tick.RunAt));
+    private static ComingTick Describe(Tick tick, DateTimeZone zone) =>
+        new(Moments.Format(tick.At), Times.Local(tick.At, zone), Moments.Format(tick.RunAt));
 
     private static void Print(Terminal terminal, List<Forecast> forecasts)
     {

@@ -10,7 +10,7 @@ internal sealed class ImportCommand : Command
 
     private readonly Terminal _terminal;
     private readonly Selection _selection;
-    private readonly SourceOptions _sources = new(required: false);
+    private readonly SourceOptions _sources = new(required: false, takesCalendars: true);
     private readonly OutputOption _output = new();
 
     private readonly Option<bool> _byReference = new("--by-reference")
@@ -31,7 +31,9 @@ internal sealed class ImportCommand : Command
 
     public ImportCommand(Terminal terminal, ClusterOptions cluster)
         : base(
-            "import", "Prints a WorkerPool and a TrainManifest for each CronJob in files or in the cluster. It changes nothing.")
+            "import",
+            "Prints a WorkerPool and a TrainManifest for each CronJob in files or in the cluster, "
+            + "and a Calendar for each iCalendar file. It changes nothing.")
     {
         (_terminal, _selection) = (terminal, new(this, changes: false, CronJob));
         _sources.AddTo(this);
@@ -84,13 +86,18 @@ internal sealed class ImportCommand : Command
         var reading = _sources.Read(args, _terminal);
         reading.Problems.ForEach(problem => _terminal.Note(problem.ToString()));
         var cronJobs = reading.Documents.FindAll(CronJobs.IsOne);
-        if (args.GetValue(cluster.Namespace) is { Length: > 0 } ns)
+        var ns = args.GetValue(cluster.Namespace).OrNull();
+        if (ns is not null)
         {
             cronJobs.FindAll(cronJob => cronJob is { Namespace: null, Name: not null })
                 .ForEach(cronJob => cronJob.Json!["metadata"]!["namespace"] = ns);
         }
 
-        return new(cronJobs, reading.Problems is [], "in the files");
+        var calendars = reading.Calendars.Select(one => Convert(one.File, one.Text, ns)).OfType<JsonObject>().ToList();
+        return new(cronJobs, reading.Problems is [] && calendars.Count == reading.Calendars.Count, "in the files")
+        {
+            Calendars = calendars,
+        };
     }
 
     private async Task<Found> FromClusterAsync(ParseResult args, ClusterOptions cluster, CancellationToken ct)
@@ -109,7 +116,7 @@ internal sealed class ImportCommand : Command
 
     private int Print(ParseResult args, ImportMode mode, Found found)
     {
-        if (found is { CronJobs: [], IsComplete: true })
+        if (found is { CronJobs: [], Calendars: [], IsComplete: true })
         {
             throw new CommandException($"there is no CronJob {found.Where}.");
         }
@@ -117,11 +124,12 @@ internal sealed class ImportCommand : Command
         var converted = found.CronJobs.Select(cronJob => Convert(cronJob, mode)).OfType<Conversion>().ToList();
         if (args.GetValue(_output) == OutputOption.Json)
         {
-            _output.TryPrint(
-                args, _terminal, OutputOption.ListOf(converted.SelectMany(one => (JsonNode[])[one.Pool, one.Manifest])));
+            var resources = converted.SelectMany(one => (JsonNode[])[one.Pool, one.Manifest]);
+            _output.TryPrint(args, _terminal, OutputOption.ListOf([.. found.Calendars, .. resources]));
         }
         else
         {
+            found.Calendars.ForEach(calendar => _terminal.Out.Write($"---\n{YamlWriter.Write(calendar)}"));
             converted.ForEach(one => _terminal.Out.Write(one.ToYaml()));
         }
 
@@ -151,5 +159,22 @@ internal sealed class ImportCommand : Command
         }
     }
 
-    private sealed record Found(List<Document> CronJobs, bool IsComplete, string Where);
+    private JsonObject? Convert(string file, string calendar, string? ns)
+    {
+        try
+        {
+            return ICalendars.Convert(
+                file, calendar, ns, DateOnly.FromDateTime(DateTime.UtcNow), warning => _terminal.Warn($"{file}: {warning}"));
+        }
+        catch (CommandException error)
+        {
+            _terminal.Report(new($"{file} was left out: {error.Message}"));
+            return null;
+        }
+    }
+
+    private sealed record Found(List<Document> CronJobs, bool IsComplete, string Where)
+    {
+        public List<JsonObject> Calendars { get; init; } = [];
+    }
 }

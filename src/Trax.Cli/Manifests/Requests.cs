@@ -57,6 +57,23 @@ internal static class Requests
         }
     }
 
+    /// <summary>Null if the manifest's pool is ready, or the caller may not look at it.</summary>
+    public static async Task<string?> PoolTroubleAsync(Connection api, Item manifest, CancellationToken ct)
+    {
+        try
+        {
+            return manifest.As<TrainManifestResource>().Status.WorkerPool is { } name
+                && await api.GetAsync(Kind.Pool, manifest.Namespace, name, ct) is var pool
+                && pool.As<WorkerPoolResource>().Status.Find(Condition.Ready) is { Status: Condition.False } obstacle
+                ? $"{pool} is not ready: {obstacle.Message}"
+                : null;
+        }
+        catch (CommandException)
+        {
+            return null;
+        }
+    }
+
     private static bool HasUntakenRequest(TrainManifestResource manifest) =>
         manifest.GetAnnotation(Marks.RunRequested) is { Length: > 0 } value && value != manifest.Status.LastRequest?.Value;
 }

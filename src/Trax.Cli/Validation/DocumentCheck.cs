@@ -1,4 +1,5 @@
 using Trax.Cli.Files;
+using Trax.Resources.Queries;
 using Trax.Storage;
 using static Trax.Spelling.Quoting;
 
@@ -8,7 +9,11 @@ namespace Trax.Cli.Validation;
 /// <param name="Resource">As far as it could be read. Null if its kind is unknown.</param>
 /// <param name="Definition">What the scheduler would be given, if it is a valid TrainManifest.</param>
 internal sealed record CheckedDocument(
-    Document Document, IReadOnlyList<SpecError> Errors, Resource? Resource = null, ManifestDefinition? Definition = null);
+    Document Document, IReadOnlyList<SpecError> Errors, Resource? Resource = null, ManifestDefinition? Definition = null)
+{
+    /// <summary>What the other files leave open about it.</summary>
+    public SpecError? Warning { get; init; }
+}
 
 /// <summary>Puts a document through the API server's checks, and then through the operator's.</summary>
 internal static class DocumentCheck
@@ -84,6 +89,16 @@ internal static class DocumentCheck
                     var group = Read<ManifestGroupResource>(json);
                     GroupReader.TryRead(group, out var faults);
                     return new(document, faults, group);
+                case TrainRunResource.KindName:
+                    var run = Read<TrainRunResource>(json);
+                    TrainRunReader.TryRead(run, out var mistakes);
+                    return new(document, mistakes, run);
+                case CalendarResource.KindName:
+                    var calendar = Read<CalendarResource>(json);
+                    Calendars.TryRead(calendar, out var slips);
+                    return new(document, slips, calendar);
+                case RunQueryResource.KindName:
+                    return new(document, [], Read<RunQueryResource>(json));
                 default:
                     return new(document, [], Read<DeadLetterResource>(json));
             }

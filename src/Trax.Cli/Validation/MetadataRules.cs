@@ -9,6 +9,17 @@ internal static partial class MetadataRules
 {
     public static IEnumerable<SpecError> Check(JsonNode? metadata)
     {
+        if (metadata is JsonObject && (metadata["name"] ?? metadata["generateName"]) is null)
+        {
+            yield return new("metadata.name", "is missing. Give it a name, or a generateName.");
+        }
+
+        if ((string?)metadata?["generateName"] is { } stem && !ResourceNames.IsValid($"{stem}x"))
+        {
+            yield return new(
+                "metadata.generateName", $"{Quote(stem)} cannot start a name. Use lower-case letters, digits, - and dots.");
+        }
+
         if ((string?)metadata?["name"] is { } name && !ResourceNames.IsValid(name))
         {
             yield return new(

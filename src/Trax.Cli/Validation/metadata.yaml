@@ -1,6 +1,5 @@
 # The API server checks metadata by itself, so the CRDs say nothing of it.
 type: object
-required: [name]
 properties:
   name: {type: string}
   namespace: {type: string}

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Trax.Dashboard.Installations;
 using Trax.Inputs;
+using Trax.Pipelines;
 using Trax.Records;
 using Trax.Storage;
 
@@ -41,7 +42,7 @@ internal sealed class RunActions(
         await using var db = Store.Read();
         await AuthorizeAsync(
             manifest.Scope, await db.Manifests.Where(now => now.Id == manifest.Id).Select(now => now.Train).SingleAsync());
-        return await Store.Manifests.TriggerAsync(manifest.Id, request: null, default) is not null
+        return await Store.TriggerAsync(manifest, new(manifest.Id), default) is not null
             ? $"Queued a run of {manifest.ExternalId}."
             : throw new InvalidOperationException($"{manifest.ExternalId} has been deleted, so nothing was queued.");
     });
@@ -76,7 +77,7 @@ internal sealed class RunActions(
             List<QueuedRun> queued = [];
             foreach (var batch in letterIds.Chunk(RetriesAtOnce))
             {
-                queued.AddRange(await Store.DeadLetters.RetryAsync(batch, note: null, default));
+                queued.AddRange(await Store.RetryAsync(batch, note: null, default));
             }
 
             return queued;

@@ -22,6 +22,7 @@ internal static class ManifestList
     public static IQueryable<Manifest> InState(this IQueryable<Manifest> manifests, TraxDbContext db, ManifestState? state)
     {
         var withOpenLetter = db.DeadLetters.Where(letter => letter.Status == DeadLetterStatus.AwaitingIntervention)
+            .Where(letter => !letter.IsBackfill)
             .Select(letter => letter.ManifestId);
         var declared = manifests.Where(manifest => manifest.DeletedAt == null);
         return state switch

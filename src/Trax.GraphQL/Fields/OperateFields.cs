@@ -2,6 +2,7 @@ using GraphQL;
 using GraphQL.Types;
 using Microsoft.EntityFrameworkCore;
 using Trax.Catalogue;
+using Trax.Pipelines;
 using Trax.Storage;
 
 namespace Trax.GraphQL.Fields;
@@ -32,7 +33,7 @@ internal sealed class OperateFields(Root mutation, string policy)
     {
         var manifest = await ManifestAsync(call);
         await RequireTrainAsync(call, manifest.Train);
-        var run = await call.Store.Manifests.TriggerAsync(manifest.Id, request: null, call.Token) ?? throw NoManifest(call);
+        var run = await call.Store.TriggerAsync(manifest, new(manifest.Id), call.Token) ?? throw NoManifest(call);
         return new TraxQueuedRun(run.Id, run.ExternalId);
     }
 
@@ -60,7 +61,7 @@ internal sealed class OperateFields(Root mutation, string policy)
             await RequireTrainAsync(call, current);
         }
 
-        return await call.Store.DeadLetters.RetryAsync([letter.Id], call.Text("note"), call.Token) is [var run]
+        return await call.Store.RetryAsync([letter.Id], call.Text("note"), call.Token) is [var run]
             ? new TraxQueuedRun(run.Id, run.ExternalId)
             : throw NotOpen(call);
     }

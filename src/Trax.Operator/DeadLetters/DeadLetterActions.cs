@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Trax.Pipelines;
 using Trax.Resources;
 using Trax.Storage;
 using Trax.Trains;
@@ -59,7 +60,7 @@ internal sealed class DeadLetterActions(IStore store)
         var note = decision.Note?.Replace('\0', '\uFFFD');
         using var span = decision.Action == DeadLetterAction.Retry ? Telemetry.StartQueueing("dead letters") : null;
         await (decision.Action == DeadLetterAction.Retry
-            ? store.DeadLetters.RetryAsync(ids, note, ct)
+            ? store.RetryAsync(ids, note, ct)
             : (Task)store.DeadLetters.AcknowledgeAsync(ids, note, ct));
     }
 }

@@ -106,7 +106,8 @@ internal sealed class DeadLetterController(
             var manifests = await db.Manifests
                 .Where(row => row.Scope == ns && row.Source == Source.Resource && row.DeletedAt == null)
                 .Select(row => row.Id).ToArrayAsync(ct);
-            open.UnionWith((await OpenDeadLetters.OfAsync(db, manifests, ct)).Values.Select(one => one.OldestId));
+            open.UnionWith((await OpenDeadLetters.OfAsync(db, manifests, ct)).Values
+                .SelectMany(one => new[] { one.OldestId, one.PausingId ?? one.OldestId }));
         }
 
         var ids = resources.Keys.Select(DeadLetterView.IdOf).OfType<long>().Union(open).ToArray();

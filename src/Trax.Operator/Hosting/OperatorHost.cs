@@ -10,7 +10,9 @@ using Trax.Operator.Machinery;
 using Trax.Operator.Manifests;
 using Trax.Operator.Metrics;
 using Trax.Operator.Pools;
+using Trax.Operator.Queries;
 using Trax.Operator.Reconciling;
+using Trax.Operator.TrainRuns;
 using Trax.Resources;
 using Trax.Scheduling;
 using Trax.Setup;
@@ -115,12 +117,17 @@ internal static class OperatorHost
         services.AddScoped<PoolProvider>().AddPoolKinds();
         services.AddScoped<WorkerReadiness>().AddScoped<DatabaseAuthority>();
         services.AddScoped<ManifestDeclarations>().AddScoped<ManifestStates>();
+        services.AddScoped<TrainRunStarter>().AddScoped<TrainRunProgress>();
+        services.AddScoped<LogAnswers>().AddScoped<HistoryAnswers>().AddScoped<WhyAnswers>();
 
         services.AddScoped<ILeaderTask>(scope => scope.GetRequiredService<PoolCatalogue>());
         services.AddScoped<ILeaderTask>(scope => scope.GetRequiredService<Backlogs>());
         services.AddScoped<ILeaderTask, PoolController>();
         services.AddScoped<ILeaderTask, GroupController>();
         services.AddScoped<ILeaderTask, ManifestController>();
+        services.AddScoped<ILeaderTask, CalendarController>();
+        services.AddScoped<ILeaderTask, TrainRunController>();
+        services.AddScoped<ILeaderTask, QueryController>();
         services.AddScoped<ILeaderTask, DeadLetterController>();
         services.AddScoped<ILeaderTask, DatabaseSecretSharing>();
     }

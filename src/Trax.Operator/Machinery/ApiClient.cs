@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using k8s;
+using k8s.Autorest;
+using k8s.Models;
 using Trax.Resources;
 
 namespace Trax.Operator.Machinery;
@@ -18,6 +20,20 @@ internal sealed class ApiClient(KubernetesClientConfiguration configuration, par
         using var response = await SendRequest(path, method, null, body, deadline.Token);
         var content = await response.Content.ReadAsStreamAsync(deadline.Token);
         return await JsonDocument.ParseAsync(content, ResourceJson.AnyDepth, deadline.Token);
+    }
+
+    /// <summary>Deletes this very resource, and no namesake. One that has gone already is no error.</summary>
+    public async Task DeleteAsync<T>(T resource, CancellationToken ct)
+        where T : Resource
+    {
+        try
+        {
+            var options = new V1DeleteOptions { Preconditions = new() { Uid = resource.Uid() } };
+            (await SendAsync(HttpMethod.Delete, ApiKind.Path<T>(ResourceKey.Of(resource)), options, ct)).Dispose();
+        }
+        catch (HttpOperationException error) when (error.IsOutdated)
+        {
+        }
     }
 
     /// <summary>For an answer that is read as it arrives, for as long as the caller likes.</summary>

@@ -3,6 +3,7 @@ using Trax.Inputs;
 using Trax.Operator.Machinery;
 using Trax.Operator.Pools;
 using Trax.Operator.Reconciling;
+using Trax.Pipelines;
 using Trax.Resources;
 using Trax.Storage;
 using Trax.Trains;
@@ -36,7 +37,8 @@ internal sealed class ManifestController(
         select scope as "Scope", substr(external_id, length(scope) + 2) as "Name",
             jsonb_hash_extended(input, 0) # hashtextextended(row(
                 id, train, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
-                timeout, max_retries, retry_delay, on_dead_letter, is_enabled)::text, 0) as "Hash"
+                timeout, max_retries, retry_delay, on_dead_letter, is_enabled, join_rule, dependent_schedule, input_from,
+                no_retry_on, is_held)::text, 0) as "Hash"
         from trax.manifest where source = 'resource' and deleted_at is null
         """);
 
@@ -54,6 +56,15 @@ internal sealed class ManifestController(
             if (before?.Generation != after?.Generation)
             {
                 EnqueueIn(key.Namespace, manifest => manifest.Spec.Group == key.Name);
+            }
+        };
+        Cluster.Calendars.Changed += (key, before, after) =>
+        {
+            if ((before?.Uid(), before?.Generation) != (after?.Uid(), after?.Generation))
+            {
+                var near = key.Namespace == Cluster.OwnNamespace ? Cluster.Manifests.All : Cluster.Manifests.In(key.Namespace);
+                Enqueue(near.Where(one => one.Spec.Schedule?.Exclude?.Calendars?.Contains(key.Name) == true)
+                    .Select(ResourceKey.Of));
             }
         };
         Cluster.Pools.Changed += (key, before, after) =>
@@ -171,7 +182,7 @@ internal sealed class ManifestController(
                 && run != manifest.Resource.Status.LastRequest?.Value)
             {
                 using var span = Telemetry.StartQueueing(row.ExternalId);
-                await store.Manifests.TriggerAsync(row.Id, run, ct);
+                await store.TriggerAsync(row, new(row.Id, run), ct);
                 acted = true;
             }
         }
@@ -193,13 +204,7 @@ internal sealed class ManifestController(
             }
         }
 
-        var pool = key with { Name = routes.PoolOf(resource.Spec) };
-        var around = new Surroundings(
-            pool.Name,
-            Cluster.Pools.Find(pool),
-            await catalogue.OfAsync(pool, ct),
-            resource.Spec.Group is { } group ? Cluster.Groups.Find(key with { Name = group }) : null,
-            name => Cluster.Manifests.Find(key with { Name = name }));
+        var around = await Surroundings.OfAsync(key.Namespace, resource.Spec, routes, Cluster, catalogue, ct);
         var request = state is null ? null : await ReadRequestAsync(resource, state.Row, ct);
         if (request != resource.Status.LastRequest && request?.IsFinished() == true)
         {

@@ -12,6 +12,9 @@ namespace Trax.Operator.Manifests;
 /// <param name="OpenDeadLetter">The id of the oldest one that is open.</param>
 internal sealed record ManifestState(Manifest Row, IReadOnlyList<RunSummary> RecentRuns, long? OpenDeadLetter)
 {
+    /// <summary>The id of the oldest open dead letter that is not a backfill's, since only those pause it.</summary>
+    public long? PausingDeadLetter { get; init; } = OpenDeadLetter;
+
     /// <summary>When the newest of its open dead letters came about.</summary>
     public DateTime? LastDeadLetteredAt { get; init; }
 
@@ -59,6 +62,7 @@ internal sealed class ManifestStates(IStore store)
             row => new ResourceKey(row.Scope, ResourceNames.NameOf(row.Scope, row.ExternalId)),
             row => new ManifestState(row, [.. runs[row.Id]], open.GetValueOrDefault(row.Id)?.OldestId)
             {
+                PausingDeadLetter = open.GetValueOrDefault(row.Id)?.PausingId,
                 LastDeadLetteredAt = open.GetValueOrDefault(row.Id)?.NewestAt,
                 IsGroupEnabled = groups.Contains(new(row.Scope, row.Group ?? "")),
                 IsWaiting = waits.ContainsKey(row.Id),

@@ -38,7 +38,7 @@ internal static class ManifestStatuses
 
     /// <summary>A manifest that goes on after a dead letter has recovered once a later run has completed.</summary>
     private static Condition? Degraded(ReadManifest manifest, ManifestState state) =>
-        state.OpenDeadLetter is { } id
+        (state.PausingDeadLetter ?? state.OpenDeadLetter) is { } id
             && (ManifestVerdicts.IsPaused(state) || !(state.Row.LastSuccessTime > state.LastDeadLetteredAt))
             ? new(
                 Condition.Degraded,

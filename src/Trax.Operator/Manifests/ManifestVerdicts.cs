@@ -2,24 +2,13 @@ using k8s.Models;
 using Trax.Inputs;
 using Trax.Operator.Pools.Jobs;
 using Trax.Operator.Reconciling;
-using Trax.Records;
+using Trax.Pipelines;
 using Trax.Resources;
 using Trax.Scheduling;
 using Trax.Spelling;
 using static Trax.Spelling.Quoting;
 
 namespace Trax.Operator.Manifests;
-
-/// <summary>What a manifest refers to, as far as it exists.</summary>
-/// <param name="PoolName">Where its runs go.</param>
-/// <param name="Offered">What that pool has published.</param>
-/// <param name="Sibling">Finds another manifest of the namespace.</param>
-internal sealed record Surroundings(
-    string PoolName,
-    WorkerPoolResource? Pool,
-    IReadOnlyList<OfferedTrain> Offered,
-    ManifestGroupResource? Group,
-    Func<string, TrainManifestResource?> Sibling);
 
 /// <summary>Whether a manifest is valid and in force. What became of its runs has no part in that.</summary>
 internal static class ManifestVerdicts
@@ -43,13 +32,15 @@ internal static class ManifestVerdicts
         }
 
         var resource = manifest.Resource;
-        return Cycle(resource, around) ?? MissingReference(resource, around) ?? InvalidGroup(around, state)
-            ?? Mismatch(resource.Spec.Train, definition.Input, around)
-            ?? WithWarning(InForce(resource.Spec, around, state), definition.Schedule?.Warning);
+        return Cycle(resource, around) ?? Held(manifest.Hold) ?? MissingReference(resource.Spec, resource.Namespace(), around)
+            ?? InvalidGroup(around, state) ?? Mismatch(resource.Spec.Train, definition.Input, definition.InputFrom, null, around)
+            ?? WithWarning(
+                InForce(resource.Spec, around, state),
+                definition.Schedule?.Warning ?? PipelineWarnings.Of(resource, around.Sibling)?.ToString());
     }
 
     public static bool IsPaused(ManifestState? state) =>
-        state is { OpenDeadLetter: not null, Row.OnDeadLetter: DeadLetterPolicy.Pause };
+        state is { PausingDeadLetter: not null, Row.OnDeadLetter: DeadLetterPolicy.Pause };
 
     /// <summary>Whether a reason comes from comparing the manifest with what its pool has published.</summary>
     public static bool IsMismatch(string reason) =>
@@ -65,9 +56,13 @@ internal static class ManifestVerdicts
                 $"spec.schedule.after: these wait for each other: {string.Join(" -> ", cycle)}. Remove one link.")
             : null;
 
-    private static Verdict? MissingReference(TrainManifestResource manifest, Surroundings around)
+    private static Verdict? Held(SpecError? hold) => hold is null ? null : new(
+        hold.Reason == Reasons.InvalidSchedule ? Standing.Stalled : Standing.Waiting,
+        hold.Reason,
+        $"{hold} Its ticks are held until that is mended, and then its misfire policy applies.");
+
+    public static Verdict? MissingReference(TrainManifestSpec spec, string ns, Surroundings around)
     {
-        var (spec, ns) = (manifest.Spec, manifest.Namespace());
         if (around.Pool is null)
         {
             return Verdict.Waiting(Reasons.WorkerPoolNotFound, spec.WorkerPool is null
@@ -98,7 +93,8 @@ internal static class ManifestVerdicts
                 $"spec.group: its runs wait until the ManifestGroup \"{group.Name()}\" is corrected. {string.Join(' ', errors)}")
             : null;
 
-    private static Verdict? Mismatch(string train, string input, Surroundings around)
+    /// <param name="given">What a TrainRun lays over the input.</param>
+    public static Verdict? Mismatch(string train, string input, string? inputFrom, string? given, Surroundings around)
     {
         if (around.Offered.Count == 0)
         {
@@ -108,7 +104,7 @@ internal static class ManifestVerdicts
                 : null;
         }
 
-        if (around.Pool?.Spec.Type == PoolType.Job && OfJobPool(train, input, around) is { } verdict)
+        if (around.Pool?.Spec.Type == PoolType.Job && OfJobPool(train, Overlay.Of(input, given), around) is { } verdict)
         {
             return verdict;
         }
@@ -120,7 +116,7 @@ internal static class ManifestVerdicts
             [] => Verdict.Stalled(
                 Reasons.UnknownTrain,
                 $"spec.train: the pool \"{around.PoolName}\" has no train {Quote(train)}. {Suggest(train, around)}"),
-            [var only] => InputSchema.Check(only.InputSchema, input) is [_, ..] faults
+            [var only] => InputSource.Mismatches(only.InputSchema, input, InputSource.Read(inputFrom), given) is [_, ..] faults
                 ? Verdict.Stalled(Reasons.InvalidInput, string.Join(' ', faults.Take(MostShown).Select(WithSpecPath)))
                 : null,
             var several => Verdict.Stalled(

@@ -41,7 +41,8 @@ internal sealed class RunNews(IStore store)
         var times = updated.ToDictionary(row => row.Key, row => row.Value.UpdatedAt);
         var touched = times.Except(_updated.Values).Select(row => row.Key).ToList();
         var open = touched is [] ? [] : await OpenDeadLetters.OfAsync(db, [.. touched.Select(key => updated[key].Id)], ct);
-        var deadLettered = touched.FindAll(key => NoteOldest(key, open.GetValueOrDefault(updated[key].Id)?.OldestId));
+        var deadLettered = touched.FindAll(key =>
+            NoteOldest(key, open.GetValueOrDefault(updated[key].Id) is { } its ? its.PausingId ?? its.OldestId : null));
 
         _readAt = now;
         _updated.Update(times);

@@ -18,6 +18,8 @@ internal sealed class Exposition
     public Family Histogram(string name, string help, params string[] labels) =>
         Begin("histogram", name, help, [.. labels, "le"]);
 
+    public Family Summary(string name, string help, params string[] labels) => Begin("summary", name, help, labels);
+
     public override string ToString() => _text.ToString();
 
     private static string Number(double value) =>
@@ -42,8 +44,13 @@ internal sealed class Exposition
                 Write("_bucket", count, [.. labelValues, Number(upTo)]);
             }
 
-            Write("_sum", sum, labelValues);
-            Write("_count", buckets[^1].Count, labelValues);
+            Add((buckets[^1].Count, sum), labelValues);
+        }
+
+        public void Add((long Count, double Sum) total, params string[] labelValues)
+        {
+            Write("_sum", total.Sum, labelValues);
+            Write("_count", total.Count, labelValues);
         }
 
         private static string Escape(string value) => value.Replace(@"\", @"\\").Replace("\"", "\\\"").Replace("\n", @"\n");

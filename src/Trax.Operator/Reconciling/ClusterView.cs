@@ -2,6 +2,7 @@ using k8s;
 using k8s.Models;
 using Trax.Operator.Machinery;
 using Trax.Resources;
+using Trax.Resources.Queries;
 
 namespace Trax.Operator.Reconciling;
 
@@ -18,6 +19,13 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
 
     public ResourceCache<DeadLetterResource> DeadLetters { get; } = new();
 
+    public ResourceCache<TrainRunResource> TrainRuns { get; } = new();
+
+    /// <summary>Also those of the operator's own namespace, whether or not it works for that.</summary>
+    public ResourceCache<CalendarResource> Calendars { get; } = new();
+
+    public ResourceCache<RunQueryResource> Queries { get; } = new();
+
     public ResourceCache<V1Deployment> Deployments { get; } = new();
 
     public ResourceCache<V1Pod> Pods { get; } = new();
@@ -33,19 +41,29 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
     /// <summary>Whether every kind has been listed or refused, in every namespace.</summary>
     public bool HasAnswers => (settings.Scopes.Names ?? [""]).All(IsUsable);
 
-    private IListing[] Kinds => [Manifests, Groups, Pools, DeadLetters, Deployments, Pods, Jobs, JobPods];
+    private IListing[] Kinds =>
+        [Manifests, Groups, Pools, DeadLetters, TrainRuns, Calendars, Queries, Deployments, Pods, Jobs, JobPods];
+
+    public string OwnNamespace => settings.Namespace;
+
+    public CalendarResource? FindCalendar(string ns, string name) =>
+        Calendars.Find(new(ns, name)) ?? Calendars.Find(new(OwnNamespace, name));
 
     public bool Serves(string ns) => settings.Scopes.Contains(ns);
 
     /// <summary>A kind that is refused counts as empty, so that it holds up no controller but its own.</summary>
-    public bool IsUsable(string ns) => Array.TrueForAll(Kinds, kind => kind.IsComplete(ns) || kind.IsRefused(ns));
+    public bool IsUsable(string ns) => Array.TrueForAll(Kinds, kind => kind.IsComplete(ns) || kind.IsRefused(ns))
+        && (Calendars.IsComplete(OwnNamespace) || Calendars.IsRefused(OwnNamespace));
 
     public Task WatchAsync(CancellationToken ct)
     {
         IEnumerable<string?> namespaces = settings.Scopes.Names ?? (IEnumerable<string?>)[null];
         return Task.WhenAll(
             Watch(Manifests), Watch(Groups), Watch(Pools), Watch(DeadLetters), Watch(Deployments, Ours), Watch(Pods, Ours),
-            Watch(Jobs, Marks.Attempt), Watch(JobPods, Marks.Attempt));
+            Watch(Jobs, Marks.Attempt), Watch(JobPods, Marks.Attempt), Watch(TrainRuns), Watch(Queries), Watch(Calendars),
+            Serves(OwnNamespace)
+                ? Task.CompletedTask
+                : new Informer<CalendarResource>(api, Calendars, OwnNamespace, logger).RunAsync(ct));
 
         Task Watch<T>(ResourceCache<T> cache, string selector = "")
             where T : class, IKubernetesObject<V1ObjectMeta>, new() =>

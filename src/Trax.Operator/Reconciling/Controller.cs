@@ -74,7 +74,9 @@ internal abstract class Controller(
         }
     }
 
-    private bool CanReconcile(string ns) => own.IsComplete(ns) && cluster.IsUsable(ns);
+    protected virtual bool Serves(string ns) => cluster.Serves(ns);
+
+    private bool CanReconcile(string ns) => own.IsComplete(ns) && (!cluster.Serves(ns) || cluster.IsUsable(ns));
 
     private async Task CompareOnceAsync(CancellationToken ct)
     {
@@ -84,7 +86,7 @@ internal abstract class Controller(
         }
 
         var keys = (await CompareAsync(_comparisons % ComparisonsPerResync == 0, ct))
-            .FindAll(key => cluster.Serves(key.Namespace));
+            .FindAll(key => Serves(key.Namespace));
         foreach (var key in keys.Where(key => _comparisons == 0 && CanReconcile(key.Namespace)))
         {
             _behind[key] = true;
@@ -96,7 +98,7 @@ internal abstract class Controller(
 
     private async Task ReconcileListedAsync(List<ResourceKey> keys, CancellationToken ct)
     {
-        var listed = keys.Where(key => cluster.Serves(key.Namespace)).ToLookup(key => CanReconcile(key.Namespace));
+        var listed = keys.Where(key => Serves(key.Namespace)).ToLookup(key => CanReconcile(key.Namespace));
         foreach (var key in listed[false])
         {
             Queue.AddAfter(key, UntilListed);

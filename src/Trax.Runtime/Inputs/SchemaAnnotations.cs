@@ -83,6 +83,11 @@ internal static class SchemaAnnotations
                 new JsonArray([.. (schema["properties"]?.AsObject() ?? []).Select(member => (JsonNode)member.Key)]);
         }
 
+        if (info.Type.GetCustomAttribute<RequiresOneOfAttribute>() is { } choice)
+        {
+            schema["x-one-of"] = new JsonArray([.. choice.Fields.Select(field => (JsonNode)field)]);
+        }
+
         if (info is { Kind: JsonTypeInfoKind.Dictionary, KeyType: { } key } && key != typeof(string) && isDescribed)
         {
             var names = new JsonObject();

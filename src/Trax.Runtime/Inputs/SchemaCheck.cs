@@ -93,6 +93,13 @@ internal sealed class SchemaCheck(JsonNode? root)
         {
             Add(InputPath.Field(path, missing), "is missing. It is required, so give it a value.");
         }
+
+        if (schema["x-one-of"]?.AsArray().GetValues<string>().ToList() is [var first, .. var others] choices
+            && choices.Count(given.Contains) is not 1 and var count)
+        {
+            var rest = string.Join(" or ", others);
+            Add(InputPath.Field(path, first), count == 0 ? $"is missing. Give it, or {rest}." : $"does not go with {rest}.");
+        }
     }
 
     // A polymorphic type has a branch for each derived type, told apart by one constant. The base's own branch has none.

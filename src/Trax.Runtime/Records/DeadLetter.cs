@@ -96,4 +96,15 @@ public sealed class DeadLetter
     internal TimeSpan? RetryDelay { get; set; }
 
     internal TimeSpan? Timeout { get; set; }
+
+    internal string? DerivedInput { get; set; }
+
+    internal string? GivenInput { get; set; }
+
+    internal string? NoRetryOn { get; set; }
+
+    internal string? TrainRunId { get; set; }
+
+    /// <summary>A backfill's dead letter does not pause its manifest.</summary>
+    internal bool IsBackfill { get; set; }
 }

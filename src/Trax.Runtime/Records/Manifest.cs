@@ -23,6 +23,16 @@ public enum DeadLetterPolicy
     Continue,
 }
 
+/// <summary>When a manifest that runs after others has a run.</summary>
+public enum JoinRule
+{
+    /// <summary>Once all of its parents have succeeded since it last started.</summary>
+    Latest,
+
+    /// <summary>Once for each scheduled time that all of its parents have completed. Its run has that time too.</summary>
+    SameTick,
+}
+
 /// <summary>Who declared a manifest or a group. Neither side changes what the other declared.</summary>
 internal enum Source
 {
@@ -57,6 +67,9 @@ public sealed class Manifest
 
     /// <summary>The external ids of the manifests that this one runs after.</summary>
     public IReadOnlyList<string>? After { get; internal set; }
+
+    /// <summary>When its parents give it a run.</summary>
+    public JoinRule Join { get; internal set; }
 
     /// <summary>Whether it runs only when a parent activates it.</summary>
     public bool Dormant { get; internal set; }
@@ -113,6 +126,24 @@ public sealed class Manifest
 
     /// <summary>Whether it was declared to run once after a delay, and so goes with its history.</summary>
     internal bool IsOneOff { get; set; }
+
+    /// <summary>A dependent's zone and exclusions, in the format of <see cref="Schedule"/>.</summary>
+    internal string? DependentSchedule { get; set; }
+
+    /// <summary>The JSON of a TrainManifest's <c>spec.inputFrom</c>, with external ids for its parents.</summary>
+    internal string? InputFrom { get; set; }
+
+    /// <summary>The JSON of a <see cref="Records.NoRetryOn"/>.</summary>
+    internal string? NoRetryOn { get; set; }
+
+    /// <summary>Whether its ticks wait, because the days that it excludes are not known.</summary>
+    internal bool IsHeld { get; set; }
+
+    /// <summary>When it became the dependent that it is. Null if Trax 0.1 declared it.</summary>
+    internal DateTime? DependentSince { get; set; }
+
+    /// <summary>The JSON of its latest <see cref="Records.SkippedTicks"/>.</summary>
+    internal string? SkippedTicks { get; set; }
 
     /// <summary>The tick that <see cref="NextRunTime"/> stands for.</summary>
     internal DateTime? NextTickAt { get; set; }

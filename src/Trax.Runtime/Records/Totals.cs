@@ -45,6 +45,11 @@ internal sealed class ManifestTotal
 
     public long Cancelled { get; set; }
 
+    /// <summary>How many of them had begun, and so count in <see cref="Seconds"/>.</summary>
+    public long Timed { get; set; }
+
+    public double Seconds { get; set; }
+
     public DateTime LastEndedAt { get; set; }
 }
 

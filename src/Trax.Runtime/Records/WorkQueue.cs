@@ -153,4 +153,19 @@ public sealed class WorkQueue
     internal Guid? StuckOn { get; set; }
 
     internal string? TraceParent { get; set; }
+
+    /// <summary>What its manifest's <c>inputFrom</c> came to. It is laid over the manifest's input.</summary>
+    internal string? DerivedInput { get; set; }
+
+    /// <summary>What whoever asked for the run has laid over both.</summary>
+    internal string? GivenInput { get; set; }
+
+    /// <summary>The JSON of a <see cref="Records.NoRetryOn"/>.</summary>
+    internal string? NoRetryOn { get; set; }
+
+    /// <summary>The <see cref="Records.TrainRun"/> that counts its outcome.</summary>
+    internal string? TrainRunId { get; set; }
+
+    /// <summary>Whether it is a tick of a backfill, or follows from one. It then gives way to regular ticks.</summary>
+    internal bool IsBackfill { get; set; }
 }

@@ -33,7 +33,10 @@ internal static class Failures
         StorableText.Clean(junction, LongestMessage),
         StorableText.Clean(stackTrace, LongestStackTrace));
 
-    public static Failure Of(Exception error, string? junction = null)
+    public static Failure Of(Exception error, string? junction = null) =>
+        Describe(error, junction) with { Type = error.GetType(), ExitCode = (error as IExitFailure)?.ExitCode };
+
+    private static Failure Describe(Exception error, string? junction)
     {
         try
         {
@@ -48,4 +51,10 @@ internal static class Failures
             return Of(error.GetType().Name, $"Reading the exception's message threw {unreadable.GetType().Name}.", junction);
         }
     }
+}
+
+/// <summary>An exception that stands for a process's exit.</summary>
+internal interface IExitFailure
+{
+    int ExitCode { get; }
 }

@@ -1,3 +1,4 @@
+using Trax.Records;
 using Trax.Storage;
 
 namespace Trax.Retries;
@@ -23,6 +24,8 @@ internal static class RetryPolicy
         FailureKind.InvalidInput =>
             FollowUp.DeadLetter($"The train cannot take this input, so a retry would not help. {failure.Message}"),
         FailureKind.WorkerLoss => AfterLoss(run, chance),
+        _ when Excuse(failure, StoredJson.Read<NoRetryOn>(run.Policy.NoRetryOn)) is { } excuse =>
+            FollowUp.DeadLetter($"Failed with {excuse}, which noRetryOn lists."),
         _ when run.Retries < run.Policy.MaxRetries =>
             FollowUp.Retry(Charge.Retry, Spread(Backoff(run.Policy.RetryDelay, run.Retries, LongestRetryDelay), chance)),
         _ => FollowUp.DeadLetter(run.Retries switch
@@ -48,6 +51,23 @@ internal static class RetryPolicy
 
     /// <summary>Adds up to a quarter, so that runs that failed together do not come back together.</summary>
     private static TimeSpan Spread(TimeSpan delay, double chance) => delay * (1 + (chance / 4));
+
+    /// <summary>The entry that spares a failure its retries. An exception also goes by the names of its base types.</summary>
+    private static string? Excuse(Failure failure, NoRetryOn? listed)
+    {
+        if (failure.ExitCode is { } code && listed?.ExitCodes?.Contains(code) == true)
+        {
+            return $"exit code {code}";
+        }
+
+        List<string?> names = [failure.Exception];
+        for (var type = failure.Type; type is not null; type = type.BaseType)
+        {
+            names.AddRange(type.Name, type.FullName);
+        }
+
+        return listed?.Exceptions?.FirstOrDefault(names.Contains);
+    }
 
     private static FollowUp AfterLoss(RunBudget run, double chance) => run switch
     {

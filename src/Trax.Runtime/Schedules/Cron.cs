@@ -37,4 +37,12 @@ public static class Cron
         ArgumentNullException.ThrowIfNull(timeZone);
         return new ScheduleSpec { Cron = text, TimeZone = timeZone == "UTC" ? null : timeZone }.Build();
     }
+
+    /// <summary>Runs at the ticks of up to 32 cron expressions. A tick that two of them share fires once.</summary>
+    /// <exception cref="ArgumentException">There is none, or one is malformed or never fires.</exception>
+    public static Schedule Expressions(params string[] texts)
+    {
+        ArgumentNullException.ThrowIfNull(texts);
+        return new ScheduleSpec { Crons = [.. texts] }.Build();
+    }
 }

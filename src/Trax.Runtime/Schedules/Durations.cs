@@ -70,6 +70,11 @@ internal static partial class Durations
         return text.ToString();
     }
 
+    /// <summary>For a measured time that a person reads: in seconds, or below one second in milliseconds.</summary>
+    public static TimeSpan Rounded(TimeSpan value) => value < TimeSpan.FromSeconds(1)
+        ? TimeSpan.FromMilliseconds(Math.Round(value.TotalMilliseconds))
+        : TimeSpan.FromSeconds(Math.Round(value.TotalSeconds));
+
     private static decimal Microseconds(string number, string unit) =>
         decimal.Parse(number, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture) * unit switch
         {

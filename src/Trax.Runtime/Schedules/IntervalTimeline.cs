@@ -8,6 +8,8 @@ internal sealed class IntervalTimeline(TimeSpan interval, Blackout blackout) : T
 
     public override bool EverFires => !Blackout.IsTotal && Blackout.FirstFree(Epoch) is not null;
 
+    public override bool StartsAtOnce => true;
+
     /// <remarks>
     /// A grid can keep landing in excluded time, as <c>every: 7d</c> does that starts on an excluded Saturday. Rather than
     /// never fire, it then starts anew at the first free moment.
@@ -43,7 +45,7 @@ internal sealed class IntervalTimeline(TimeSpan interval, Blackout blackout) : T
 
     private DateTimeOffset GridPoint(DateTimeOffset anchor, long notBefore)
     {
-        var steps = (notBefore - anchor.UtcTicks + interval.Ticks - 1) / interval.Ticks;
-        return Moments.FromTicks(anchor.UtcTicks + steps * interval.Ticks);
+        var (steps, rest) = Math.DivRem(notBefore - anchor.UtcTicks, interval.Ticks);
+        return Moments.FromTicks(anchor.UtcTicks + (rest > 0 ? steps + 1 : steps) * interval.Ticks);
     }
 }

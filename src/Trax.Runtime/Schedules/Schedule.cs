@@ -30,7 +30,7 @@ public sealed class Schedule : IEquatable<Schedule>
     internal Schedule(ScheduleSpec declared, Timeline timeline, DateTimeZone zone, TimeSpan jitter, MisfirePolicy misfirePolicy)
     {
         _declared = declared;
-        (Timeline, Jitter, MisfirePolicy) = (timeline, jitter, misfirePolicy);
+        (Timeline, Zone, Jitter, MisfirePolicy) = (timeline, zone, jitter, misfirePolicy);
         Spec = timeline.Describe() with
         {
             TimeZone = zone.Id == "UTC" ? null : zone.Id,
@@ -38,7 +38,7 @@ public sealed class Schedule : IEquatable<Schedule>
             Exclude = ExclusionText.Describe(timeline.Blackout),
             MisfirePolicy = misfirePolicy == MisfirePolicy.FireOnceNow ? null : misfirePolicy.ToString(),
         };
-        _json = JsonSerializer.Serialize(Spec, StoredFormat);
+        _json = Write(Spec);
     }
 
     /// <summary>The canonical form: defaults left out, lists in order, each value spelt one way.</summary>
@@ -57,7 +57,8 @@ public sealed class Schedule : IEquatable<Schedule>
     internal string? Misreading => Spec.Cron is { } cron ? CronDialects.Foreign(cron) : null;
 
     /// <summary>What its writer should check, if it may not be what was meant.</summary>
-    internal string? Warning => Spec.Cron is not { } cron ? null
+    internal string? Warning => Spec.Cron is not { } cron
+        ? Spec.Crons?.Select(CronDialects.Ambiguous).FirstOrDefault(warning => warning is not null)
         : Misreading is { } misreading ? $"{misreading} As it stands, it runs: {InWords}."
         : CronDialects.Ambiguous(cron);
 
@@ -66,9 +67,12 @@ public sealed class Schedule : IEquatable<Schedule>
     internal string WhenInWords => Spec switch
     {
         { Cron: { } cron } => $"{CronWords.Of(cron)} ({Spec.TimeZone ?? "UTC"})",
+        { Crons: { } crons } => $"{string.Join("; ", crons.Select(CronWords.Of))} ({Spec.TimeZone ?? "UTC"})",
         { Every: { } every } => $"Every {every}",
         _ => $"Once, at {Spec.At}",
-    };
+    } + (Spec.NotBefore is null ? "" : $", from {Spec.NotBefore}") + (Spec.NotAfter is null ? "" : $", until {Spec.NotAfter}");
+
+    internal DateTimeZone Zone { get; }
 
     /// <summary>Runs once, at this moment.</summary>
     /// <exception cref="ArgumentException">The moment is before 1970.</exception>
@@ -94,20 +98,33 @@ public sealed class Schedule : IEquatable<Schedule>
     public Schedule Excluding(params Exclusion[] exclusions) =>
         (_declared with { Exclude = exclusions.Aggregate(_declared.Exclude ?? new(), (all, one) => all.And(one.Spec)) }).Build();
 
+    /// <summary>Has no tick before this moment. An interval's ticks are counted from it.</summary>
+    /// <exception cref="ArgumentException">No tick would be left, or the schedule is for one moment.</exception>
+    public Schedule NotBefore(DateTimeOffset moment) => (_declared with { NotBefore = Moments.Format(moment) }).Build();
+
+    /// <summary>Has no tick after this moment.</summary>
+    /// <exception cref="ArgumentException">No tick would be left, or the schedule is for one moment.</exception>
+    public Schedule NotAfter(DateTimeOffset moment) => (_declared with { NotAfter = Moments.Format(moment) }).Build();
+
     /// <summary>Says what to do with ticks that are over 60 seconds late.</summary>
     /// <exception cref="ArgumentException">The value is not a policy.</exception>
     public Schedule OnMisfire(MisfirePolicy policy) => (_declared with { MisfirePolicy = policy.ToString() }).Build();
 
     /// <summary>
     /// The next tick strictly after a moment, in UTC and without jitter, or null if there is none. An interval counts from that
-    /// moment. <c>H</c> takes a sample value here, since the real one depends on the manifest.
+    /// moment, or from <see cref="NotBefore"/>. <c>H</c> takes a sample value here, since the real one depends on the manifest.
     /// </summary>
     public DateTimeOffset? NextOccurrence(DateTimeOffset after) => Timeline.For("").Next(after);
 
     /// <summary>A short description, such as <c>0 3 * * * (Europe/Berlin)</c> or <c>every 90s</c>.</summary>
     public override string ToString()
     {
-        var when = Spec.Cron ?? (Spec.Every is null ? $"at {Spec.At}" : $"every {Spec.Every}");
+        var when = Spec switch
+        {
+            { Crons: { } crons } => string.Join("; ", crons),
+            { Every: { } every } => $"every {every}",
+            _ => Spec.Cron ?? $"at {Spec.At}",
+        };
         return Spec.TimeZone is null ? when : $"{when} ({Spec.TimeZone})";
     }
 
@@ -128,6 +145,21 @@ public sealed class Schedule : IEquatable<Schedule>
 
     /// <summary>Whether a stored schedule has this one's cron expression.</summary>
     internal bool HasCronOf(string? stored) => stored is not null && ParseStored(stored).Cron == Spec.Cron;
+
+    internal bool DiffersOnlyInExclusionsFrom(string stored)
+    {
+        try
+        {
+            return Write(ParseStored(stored) with { Exclude = null }) == Write(Spec with { Exclude = null });
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>The same ticks, with those that it excludes.</summary>
+    internal Schedule WithoutExclusions() => Spec.Exclude is null ? this : FromJson(Write(Spec with { Exclude = null }));
 
     /// <summary>The stored format. Every later version must go on reading what this writes.</summary>
     internal string ToJson() => _json;
@@ -152,7 +184,9 @@ public sealed class Schedule : IEquatable<Schedule>
         return Cached[json] = schedule!;
     }
 
-    private static ScheduleSpec ParseStored(string json)
+    internal static string Write(ScheduleSpec spec) => JsonSerializer.Serialize(spec, StoredFormat);
+
+    internal static ScheduleSpec ParseStored(string json)
     {
         try
         {

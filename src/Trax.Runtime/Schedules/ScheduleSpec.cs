@@ -5,9 +5,15 @@ internal sealed record ScheduleSpec
 {
     public string? Cron { get; init; }
 
+    public IReadOnlyList<string>? Crons { get; init; }
+
     public string? Every { get; init; }
 
     public string? At { get; init; }
+
+    public string? NotBefore { get; init; }
+
+    public string? NotAfter { get; init; }
 
     public string? TimeZone { get; init; }
 
@@ -34,16 +40,24 @@ internal sealed record ScheduleSpec
         return schedule!;
     }
 
-    private Schedule? Build(FieldErrors errors)
+    public Schedule? Build(FieldErrors errors)
     {
         var schedule = ScheduleReader.Read(this, errors);
-        if (schedule is { Timeline.EverFires: false })
+        if (schedule is not { Timeline.EverFires: false })
         {
-            errors.Add("exclude", $"covers every tick of \"{schedule}\", so it never fires. Narrow or remove an exclusion.");
-            return null;
+            return schedule;
         }
 
-        return schedule;
+        if (schedule.Timeline is BoundedTimeline { Unbounded.EverFires: true })
+        {
+            errors.Add(NotAfter is null ? "notBefore" : "notAfter", $"leaves no tick of \"{schedule}\". Widen the period.");
+        }
+        else
+        {
+            errors.Add("exclude", $"covers every tick of \"{schedule}\", so it never fires. Narrow or remove an exclusion.");
+        }
+
+        return null;
     }
 }
 
@@ -56,6 +70,9 @@ internal sealed record ExcludeSpec
     public IReadOnlyList<RangeSpec>? Ranges { get; init; }
 
     public IReadOnlyList<RangeSpec>? Windows { get; init; }
+
+    /// <summary>Names of Calendar resources. Whoever reads a resource replaces them with their days.</summary>
+    public IReadOnlyList<string>? Calendars { get; init; }
 
     public ExcludeSpec And(ExcludeSpec other) => new()
     {

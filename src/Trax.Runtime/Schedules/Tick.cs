@@ -20,4 +20,8 @@ internal enum Onset
 /// <param name="Last">The newest due tick, fired or not.</param>
 /// <param name="Next">The tick after that, if there is one.</param>
 internal sealed record DueTicks(
-    IReadOnlyList<DateTimeOffset> Fire, bool CatchingUp, long Missed, DateTimeOffset Last, Tick? Next);
+    IReadOnlyList<DateTimeOffset> Fire, bool CatchingUp, long Missed, DateTimeOffset Last, Tick? Next)
+{
+    /// <summary>The newest of those that were dropped, as far as they were counted.</summary>
+    public DateTimeOffset? LastMissed { get; init; }
+}

@@ -17,7 +17,7 @@ internal static class Ticks
         var first = timeline switch
         {
             OnceTimeline once => once.At <= last || IsTooLate(now - once.At, onset) ? null : once.At,
-            IntervalTimeline when last is null => timeline.Next(now.AddTicks(-1), anchor: now),
+            { StartsAtOnce: true } when last is null => timeline.Next(now.AddTicks(-1), anchor: now),
             _ => timeline.Next(last > now ? last.Value : now, anchor: last ?? now),
         };
         return first is null ? null : Jittered(s, timeline, externalId, first.Value);
@@ -54,7 +54,10 @@ internal static class Ticks
             _ => [due[^1]],
         };
         var catchingUp = s.MisfirePolicy == MisfirePolicy.CatchUp && (late || fire.Count > 1);
-        return new(fire, catchingUp, due.Count - fire.Count, due[^1], timeline.Next(due[^1]) is { } next ? TickAt(next) : null);
+        return new(fire, catchingUp, due.Count - fire.Count, due[^1], timeline.Next(due[^1]) is { } next ? TickAt(next) : null)
+        {
+            LastMissed = due.Count > fire.Count ? due[^(fire.Count + 1)] : null,
+        };
     }
 
     /// <summary>The given tick and all that follow it, which may be without end.</summary>
@@ -63,6 +66,25 @@ internal static class Ticks
         var timeline = s.Timeline.For(externalId);
         return After(timeline, first.At, first.At).Select(at => Jittered(s, timeline, externalId, at)).Prepend(first);
     }
+
+    /// <summary>The first tick at or after one that was set by another version of the schedule.</summary>
+    public static Tick? From(Schedule s, string externalId, DateTimeOffset tick)
+    {
+        var timeline = s.Timeline.For(externalId);
+        return timeline.Next(tick.AddTicks(-1), anchor: tick) is { } first ? Jittered(s, timeline, externalId, first) : null;
+    }
+
+    /// <summary>The ticks from one moment to just before another. An interval's grid goes through the anchor.</summary>
+    public static IEnumerable<DateTimeOffset> Within(
+        Schedule s, string externalId, DateTimeOffset from, DateTimeOffset to, DateTimeOffset anchor) =>
+        After(s.Timeline.For(externalId), anchor, from.AddTicks(-1)).TakeWhile(at => at < to);
+
+    /// <summary>The last ticks in a period, oldest first.</summary>
+    public static IEnumerable<DateTimeOffset> Last(
+        Schedule s, string externalId, DateTimeOffset since, DateTimeOffset until, int count) =>
+        Between(s.Timeline.For(externalId), since, since, until) is { Count: < MostListed } all
+            ? all.TakeLast(count)
+            : Newest(s.Timeline.For(externalId), since, until, count).TakeLast(count);
 
     private static bool IsTooLate(TimeSpan lateness, Onset onset) => onset switch
     {

@@ -11,7 +11,10 @@ internal abstract class Timeline(Blackout blackout)
     /// <summary>Whether the exclusions leave any tick. Nothing else here may be used unless they do.</summary>
     public abstract bool EverFires { get; }
 
-    /// <summary>The first tick strictly after a moment. An interval's grid goes through the anchor, which is not later.</summary>
+    /// <summary>Whether its first tick is the moment that it is declared.</summary>
+    public virtual bool StartsAtOnce => false;
+
+    /// <summary>The first tick strictly after a moment. An interval's grid goes through the anchor.</summary>
     public abstract DateTimeOffset? Next(DateTimeOffset after, DateTimeOffset anchor);
 
     public DateTimeOffset? Next(DateTimeOffset tick) => Next(tick, anchor: tick);
@@ -19,7 +22,7 @@ internal abstract class Timeline(Blackout blackout)
     /// <summary>The timeline as one manifest sees it.</summary>
     public virtual Timeline For(string externalId) => this;
 
-    /// <summary>The one field that says what kind this is, in canonical form.</summary>
+    /// <summary>The fields that say when it fires, in canonical form.</summary>
     public abstract ScheduleSpec Describe();
 }
 

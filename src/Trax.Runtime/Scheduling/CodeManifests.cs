@@ -46,6 +46,16 @@ internal sealed partial class CodeManifests(
         }
 
         await declarer.DeclareAsync(definitions, pruning, ct);
+        if (pruning is not null)
+        {
+            await ReportOrphansAsync(parent => parent.StartsWith(pruning.Prefix, StringComparison.Ordinal), ct);
+        }
+    }
+
+    public async Task DeleteAsync(Manifest manifest, CancellationToken ct)
+    {
+        await store.Manifests.DeleteAsync([manifest.Id], ct);
+        await ReportOrphansAsync(parent => parent == manifest.ExternalId, ct);
     }
 
     public async Task DeclareGroupAsync(string name, Action<ManifestGroupOptions> configure, CancellationToken ct)
@@ -91,7 +101,7 @@ internal sealed partial class CodeManifests(
 
         Limits.Together(options.Group, options.WorkerPool);
         var input = request.Input ?? throw new ArgumentException($"The input of \"{externalId}\" is null.");
-        return new ManifestDefinition(
+        var definition = new ManifestDefinition(
             placement.Scope, externalId, Source.Code, TrainOf(request, options), TrainInput.Write(input, request.InputType))
         {
             Schedule = request.Schedule,
@@ -110,6 +120,7 @@ internal sealed partial class CodeManifests(
                 Limits.Delay(options.RetryDelay),
                 options.Timeout is { } timeout ? Limits.Timeout(timeout) : null),
         };
+        return PipelineOptions.Apply(definition, options, request.InputType);
     }
 
     /// <summary>A train that is to run here and is not here would wait for ever, and in silence.</summary>
@@ -166,6 +177,28 @@ internal sealed partial class CodeManifests(
         string[] Unknown(IEnumerable<IReadOnlyList<string>> parents) =>
             [.. parents.SelectMany(ids => ids).Where(id => !parentsOf.ContainsKey(id)).Distinct()];
     }
+
+    /// <summary>Warns of each dependent that is left without a parent, among those that may just have been deleted.</summary>
+    private async Task ReportOrphansAsync(Func<string, bool> mayBeDeleted, CancellationToken ct)
+    {
+        await using var db = store.Read();
+        var declared = db.Manifests.Where(manifest => manifest.Scope == placement.Scope && manifest.DeletedAt == null);
+        var dependents = await declared.Where(one => one.After != null)
+            .Select(one => new { one.ExternalId, one.After }).ToListAsync(ct);
+        var links = dependents
+            .SelectMany(one => one.After!.Where(mayBeDeleted), (one, parent) => (Dependent: one.ExternalId, Parent: parent))
+            .ToList();
+        var named = links.Select(link => link.Parent).Distinct().ToArray();
+        var left = named is []
+            ? []
+            : await declared.Select(one => one.ExternalId).Where(id => named.Contains(id)).ToHashSetAsync(ct);
+        links.FindAll(link => !left.Contains(link.Parent)).ForEach(link => Orphaned(link.Dependent, link.Parent));
+    }
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Manifest} runs after {Parent}, which has been deleted, so it cannot run. Declare that again, or take it out")]
+    private partial void Orphaned(string manifest, string parent);
 
     [LoggerMessage(LogLevel.Warning, "The schedule of {Manifest} may not be what was meant: {Warning}")]
     private partial void Doubtful(string manifest, string warning);

@@ -14,7 +14,8 @@ internal sealed class Declarer(IStore store)
         var stored = await db.Manifests
             .Where(manifest => externalIds.Contains(manifest.ExternalId))
             .Select(manifest => new Before(
-                manifest.Scope, manifest.ExternalId, manifest.IsEnabled, manifest.DeletedAt != null, manifest.LastTickAt))
+                manifest.Scope, manifest.ExternalId, manifest.IsEnabled, manifest.DeletedAt != null, manifest.LastTickAt,
+                manifest.NextTickAt, manifest.Schedule))
             .ToDictionaryAsync(before => (before.Scope, before.ExternalId), ct);
         var now = await store.NowAsync(ct);
         var declarations = definitions.Select(definition =>
@@ -70,14 +71,27 @@ internal sealed class Declarer(IStore store)
 
         if (definition.Schedule is { } schedule)
         {
-            var tick = Ticks.First(schedule, definition.ExternalId, now, before?.LastTickAt, onset);
-            return new Declaration(definition, IsEnabled: true, tick?.At.UtcDateTime, tick?.RunAt.UtcDateTime);
+            var tick = onset == Onset.Edited && before!.PendingTickOf(schedule) is { } pending && pending <= now
+                ? Ticks.From(schedule, definition.ExternalId, pending)
+                : Ticks.First(schedule, definition.ExternalId, now, before?.LastTickAt, onset);
+            return new Declaration(
+                definition, IsEnabled: true, tick?.At.UtcDateTime, definition.IsHeld ? null : tick?.RunAt.UtcDateTime);
         }
 
-        // A new dependent looks at its parents at once, so that it does not matter which of them was declared first.
-        var looksNow = definition is { After: not null, Dormant: false } && onset == Onset.Created;
+        // It looks at its parents at once: one may have succeeded just before it was declared, or while it was suspended.
+        var looksNow = definition is { After: not null, Dormant: false, Join: JoinRule.Latest };
         return new Declaration(definition, IsEnabled: true, NextTickAt: null, looksNow ? now : null);
     }
 
-    private sealed record Before(string Scope, string ExternalId, bool IsEnabled, bool IsDeleted, DateTime? LastTickAt);
+    private sealed record Before(
+        string Scope, string ExternalId, bool IsEnabled, bool IsDeleted, DateTime? LastTickAt, DateTime? NextTickAt,
+        string? Stored)
+    {
+        /// <summary>
+        /// Its next tick, if only its exclusions change. That may be held or waiting out its jitter, and must not be lost
+        /// because a calendar was edited.
+        /// </summary>
+        public DateTime? PendingTickOf(Schedule edited) =>
+            Stored is not null && NextTickAt is not null && edited.DiffersOnlyInExclusionsFrom(Stored) ? NextTickAt : null;
+    }
 }

@@ -66,8 +66,38 @@ public interface ITraxScheduler
     /// <summary>Queues a run now. Unless the manifest allows overlap, the run waits its turn.</summary>
     Task<QueueTrainResult> TriggerAsync(string externalId, CancellationToken ct = default);
 
+    /// <summary>Queues a run now, with another input or for another time.</summary>
+    /// <param name="externalId">The manifest.</param>
+    /// <param name="input">Laid over the manifest's field by field, so <c>new { Region = "east" }</c> changes only that.</param>
+    /// <param name="scheduledTime">The time that the run stands for. By default now.</param>
+    /// <param name="ct">Cancels the call.</param>
+    Task<QueueTrainResult> TriggerAsync(
+        string externalId, object? input, DateTimeOffset? scheduledTime = null, CancellationToken ct = default) =>
+        throw new NotSupportedException();
+
     /// <summary>
-    /// Cancels a manifest's unfinished runs, in whatever process, and returns how many there were. Its schedule goes on.
+    /// Runs a manifest once for each tick of its schedule in a range, oldest first. It goes on through failures and restarts.
+    /// </summary>
+    /// <param name="externalId">The manifest.</param>
+    /// <param name="start">The start of the range.</param>
+    /// <param name="until">Its end, which is not included.</param>
+    /// <param name="maxActive">How many run at once, up to 100. It is one unless the manifest's runs may overlap.</param>
+    /// <param name="input">Laid over the manifest's for each run.</param>
+    /// <param name="ct">Cancels the call, and not the backfill.</param>
+    /// <exception cref="ArgumentException">The range is reversed, or has no tick or over a million.</exception>
+    Task<BackfillInfo> BackfillAsync(
+        string externalId, DateTimeOffset start, DateTimeOffset until, int maxActive = 1, object? input = null,
+        CancellationToken ct = default) => throw new NotSupportedException();
+
+    /// <summary>How far a backfill has come. Null if there is none with this id, as after its history was cleaned up.</summary>
+    Task<BackfillInfo?> GetBackfillAsync(string id, CancellationToken ct = default) => throw new NotSupportedException();
+
+    /// <summary>Cancels a backfill's unfinished runs and the ticks that it has left. False if it had already finished.</summary>
+    Task<bool> CancelBackfillAsync(string id, CancellationToken ct = default) => throw new NotSupportedException();
+
+    /// <summary>
+    /// Cancels a manifest's unfinished runs, in whatever process, and returns how many there were. Its backfills end too, and
+    /// its schedule goes on.
     /// </summary>
     Task<int> CancelAsync(string externalId, CancellationToken ct = default);
 

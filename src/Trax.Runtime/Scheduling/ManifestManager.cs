@@ -1,7 +1,10 @@
+using System.Data.Common;
 using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Trax.Dispatch;
 using Trax.Loops;
+using Trax.Pipelines;
 using Trax.Storage;
 using Trax.Trains;
 
@@ -11,7 +14,8 @@ namespace Trax.Scheduling;
 internal delegate Task BeforeTicks(CancellationToken ct);
 
 /// <summary>
-/// Queues the ticks of due manifests. Any number may run at once: a manifest's revision lets only one of them move it on.
+/// Queues the ticks of due manifests, and then their backlogs. Any number may run at once: a manifest's revision lets only one
+/// of them move it on.
 /// </summary>
 internal sealed partial class ManifestManager(
     IStore store, SchedulerSettings settings, Wakeups wakeups, ILogger<ManifestManager> logger, BeforeTicks? beforeTicks = null)
@@ -23,6 +27,8 @@ internal sealed partial class ManifestManager(
     private static readonly TimeSpan WhileLocked = TimeSpan.FromMilliseconds(5);
 
     private static readonly TimeSpan PostponeUnreadableBy = TimeSpan.FromMinutes(1);
+
+    private readonly BacklogFeeder _backlogs = new(store, logger);
 
     /// <summary>A manifest's misfire policy has dropped at least this many ticks.</summary>
     public event Action<DueManifest, long>? TicksMissed;
@@ -37,12 +43,25 @@ internal sealed partial class ManifestManager(
     {
         await (beforeTicks?.Invoke(ct) ?? Task.CompletedTask);
         var due = await store.Manifests.DueAsync(settings.Scopes, Batch, ct);
-        if (due.Manifests.Count == 0)
+        var untilTicks = due.Manifests.Count == 0 ? due.NextDueAt - due.Now : await QueueTicksAsync(due, ct);
+        if (!due.HasBacklogs || !await _backlogs.RunOnceAsync(settings.Scopes, ct))
         {
-            return due.NextDueAt - due.Now;
+            return untilTicks;
         }
 
-        var plans = due.Manifests.Select(manifest => (Manifest: manifest, Plan: Plan(manifest, due.Now))).ToList();
+        Wakeups.Raise(Topics.Ticked);
+        return TimeSpan.Zero;
+    }
+
+    private async Task<TimeSpan> QueueTicksAsync(DueManifests due, CancellationToken ct)
+    {
+        var deriving = await ReadDerivingAsync(due, ct);
+        List<(DueManifest Manifest, (Advance Advance, long Missed) Plan)> plans = [];
+        foreach (var manifest in due.Manifests)
+        {
+            plans.Add((manifest, await PlanAsync(manifest, deriving.GetValueOrDefault(manifest.Id), due.Now, ct)));
+        }
+
         var advanced = await AdvanceAsync([.. plans.Select(planned => (planned.Manifest, planned.Plan.Advance))], ct);
 
         // Where notifications do not get through, this spares the workers and senders next door their wait for the next poll.
@@ -93,13 +112,34 @@ internal sealed partial class ManifestManager(
         }
     }
 
-    private (Advance Advance, long Missed) Plan(DueManifest manifest, DateTime now)
+    private async Task<Dictionary<long, Manifest>> ReadDerivingAsync(DueManifests due, CancellationToken ct)
+    {
+        if (due.Manifests.Where(manifest => manifest.DerivesInput).Select(manifest => manifest.Id).ToArray() is not [_, ..] ids)
+        {
+            return [];
+        }
+
+        await using var db = store.Read();
+        return await db.Manifests.AsNoTracking().Where(one => ids.Contains(one.Id)).ToDictionaryAsync(one => one.Id, ct);
+    }
+
+    /// <param name="manifest">What is due.</param>
+    /// <param name="deriving">All of it, if it has an <c>inputFrom</c>.</param>
+    /// <param name="now">The store's time.</param>
+    /// <param name="ct">Cancels the reading of outputs.</param>
+    private async Task<(Advance Advance, long Missed)> PlanAsync(
+        DueManifest manifest, Manifest? deriving, DateTime now, CancellationToken ct)
     {
         try
         {
-            return TickPlanner.Plan(manifest, now);
+            var (advance, missed) = TickPlanner.Plan(manifest, now);
+            var inputs = deriving is null || advance.Ticks is []
+                ? []
+                : await store.DeriveAsync(deriving, [.. advance.Ticks.Select(tick => new PlannedRun(tick))], ct);
+            return (advance with { Inputs = inputs }, missed);
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not (DbException or OperationCanceledException or TimeoutException)
+            && error.InnerException is not DbException)
         {
             // A newer version may have written it. It keeps its tick for one that can read it, and holds up no other manifest.
             Unreadable(manifest.ExternalId, error.Message);

@@ -1,3 +1,6 @@
+using Trax.Pipelines;
+using Trax.Schedules;
+
 namespace Trax;
 
 /// <summary>A manifest's settings beside its train, input and schedule. They mean what a TrainManifest's fields do.</summary>
@@ -52,6 +55,58 @@ public sealed class ManifestOptions
     /// Whether it keeps its schedule. Null, the default, enables a new manifest and leaves an existing one as it is.
     /// </summary>
     public bool? IsEnabled { get; set; }
+
+    /// <summary>For a dependent: when its parents give it a run. By default <see cref="JoinRule.Latest"/>.</summary>
+    public JoinRule Join { get; set; }
+
+    /// <summary>For a dependent: the IANA zone of its exclusions and of its scheduled time as text. UTC by default.</summary>
+    public string? TimeZone { get; set; }
+
+    internal ExcludeSpec? Excluded { get; private set; }
+
+    internal List<InputSource> InputSources { get; } = [];
+
+    internal List<string> NotRetried { get; } = [];
+
+    /// <summary>For a dependent: it gets no run for these times. Other manifests use <see cref="Schedule.Excluding"/>.</summary>
+    public ManifestOptions Excluding(params Exclusion[] exclusions)
+    {
+        Excluded = exclusions.Aggregate(Excluded ?? new(), (all, one) => all.And(one.Spec));
+        return this;
+    }
+
+    /// <summary>Sets a field of each run's input to the run's scheduled time, in the schedule's zone.</summary>
+    /// <param name="field">The field's name, or <c>outer.inner</c> for one inside another.</param>
+    /// <param name="format">A custom format such as <c>yyyy-MM-dd</c>. By default RFC 3339.</param>
+    /// <param name="offset">Added first, as in <c>-1d</c> or <c>-2h</c>. A day is a calendar day.</param>
+    public ManifestOptions InputFromScheduledTime(string field, string? format = null, string? offset = null)
+    {
+        ArgumentNullException.ThrowIfNull(field);
+        InputSources.Add(new() { Field = field, ScheduledTime = new(format, offset) });
+        return this;
+    }
+
+    /// <summary>
+    /// Sets a field of each run's input from the output of the parent's run that woke it. Outputs are stored under
+    /// <c>SaveTrainParameters</c>. If the value is missing, the run becomes a dead letter.
+    /// </summary>
+    /// <param name="field">The field's name, or <c>outer.inner</c> for one inside another.</param>
+    /// <param name="parent">The external id of a manifest that this one runs after.</param>
+    /// <param name="path">Where the value is in the output, as in <c>files[0].name</c>. By default all of it.</param>
+    public ManifestOptions InputFromOutput(string field, string parent, string? path = null)
+    {
+        ArgumentNullException.ThrowIfNull(field);
+        ArgumentNullException.ThrowIfNull(parent);
+        InputSources.Add(new() { Field = field, Output = new(parent, path) });
+        return this;
+    }
+
+    /// <summary>A run that fails with this exception, or one derived from it, becomes a dead letter without a retry.</summary>
+    public ManifestOptions NoRetryOn<TException>() where TException : Exception
+    {
+        NotRetried.Add(typeof(TException).FullName!);
+        return this;
+    }
 }
 
 /// <summary>A group's settings. They mean what a ManifestGroup's fields do.</summary>

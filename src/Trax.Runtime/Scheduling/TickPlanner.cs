@@ -1,3 +1,4 @@
+using Trax.Records;
 using Trax.Schedules;
 using Trax.Storage;
 
@@ -11,31 +12,56 @@ internal static class TickPlanner
     {
         if (manifest is not { Schedule: { } schedule, NextTickAt: { } nextTick })
         {
-            var runs = manifest is { ParentsAreDone: true, IsPaused: false };
-            var last = runs ? now : manifest.LastTickAt;
-            return (new Advance(manifest.Id, manifest.Revision, last, null, null) { Ticks = runs ? [now] : [] }, 0);
+            return (PlanDependent(manifest, now), 0);
         }
 
         var due = Ticks.Due(Schedule.FromJson(schedule), manifest.ExternalId, nextTick, now);
 
         // An edit that raced with a tick may have set that same tick again.
         List<DateTime> fresh = [.. due.Fire.Select(tick => tick.UtcDateTime).Where(tick => !(tick <= manifest.LastTickAt))];
+        SkipReason? stopped =
+            manifest.IsGroupSuspended ? SkipReason.GroupSuspended : manifest.IsPaused ? SkipReason.DeadLetter : null;
         var ticks = manifest switch
         {
-            { IsPaused: true } => [],
+            _ when stopped is not null => [],
             _ when due.CatchingUp => fresh,
             { ConcurrencyPolicy: ConcurrencyPolicy.Allow } => fresh,
             { ConcurrencyPolicy: ConcurrencyPolicy.Forbid, IsBusy: true } => [],
             _ => [.. fresh.TakeLast(1)],
         };
+        List<SkippedTicks> skipped =
+        [
+            .. due.LastMissed is { } missed
+                ? [new SkippedTicks(stopped ?? SkipReason.Misfire, nextTick, missed.UtcDateTime, due.Missed)]
+                : Array.Empty<SkippedTicks>(),
+            .. fresh.Except(ticks).Select(tick => new SkippedTicks(stopped ?? SkipReason.Overlap, tick, tick)),
+        ];
         var advance = new Advance(
             manifest.Id, manifest.Revision, new[] { due.Last.UtcDateTime, manifest.LastTickAt }.Max(), due.Next?.At.UtcDateTime,
             due.Next?.RunAt.UtcDateTime)
         {
             Ticks = ticks,
+            SkippedTicks = SkippedTicks.Append(manifest.SkippedTicks, manifest.LastTickAt, skipped),
             CancelsEarlierRuns = manifest is { ConcurrencyPolicy: ConcurrencyPolicy.Replace, IsBusy: true } && ticks.Count > 0
                 && !due.CatchingUp,
         };
-        return (advance, manifest.IsPaused ? 0 : due.Missed);
+        return (advance, stopped is null ? due.Missed : 0);
+    }
+
+    /// <summary>In a suspended group its run is queued all the same, and waits there, so that no success is lost.</summary>
+    private static Advance PlanDependent(DueManifest manifest, DateTime now)
+    {
+        var idle = new Advance(manifest.Id, manifest.Revision, manifest.LastTickAt, null, null);
+        return manifest switch
+        {
+            { ParentsAreDone: false } => idle,
+            { IsPaused: true } => Skipping(SkipReason.DeadLetter),
+            _ when DependentSchedule.FromJson(manifest.DependentSchedule).Blackout.Covers(now) =>
+                Skipping(SkipReason.Excluded) with { LastTickAt = now },
+            _ => idle with { LastTickAt = now, Ticks = [now] },
+        };
+
+        Advance Skipping(SkipReason reason) =>
+            idle with { SkippedTicks = SkippedTicks.Append(manifest.SkippedTicks, manifest.LastTickAt, [new(reason, now, now)]) };
     }
 }

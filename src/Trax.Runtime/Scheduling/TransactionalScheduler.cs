@@ -53,6 +53,21 @@ internal sealed class TransactionalScheduler(TraxScheduler scheduler, AmbientTra
     public Task<QueueTrainResult> TriggerAsync(string externalId, CancellationToken ct = default) =>
         ambient.FollowAsync(() => scheduler.TriggerAsync(externalId, ct), ct);
 
+    public Task<QueueTrainResult> TriggerAsync(
+        string externalId, object? input, DateTimeOffset? scheduledTime = null, CancellationToken ct = default) =>
+        ambient.FollowAsync(() => scheduler.TriggerAsync(externalId, input, scheduledTime, ct), ct);
+
+    public Task<BackfillInfo> BackfillAsync(
+        string externalId, DateTimeOffset start, DateTimeOffset until, int maxActive = 1, object? input = null,
+        CancellationToken ct = default) =>
+        ambient.FollowAsync(() => scheduler.BackfillAsync(externalId, start, until, maxActive, input, ct), ct);
+
+    public Task<BackfillInfo?> GetBackfillAsync(string id, CancellationToken ct = default) =>
+        ambient.FollowAsync(() => scheduler.GetBackfillAsync(id, ct), ct);
+
+    public Task<bool> CancelBackfillAsync(string id, CancellationToken ct = default) =>
+        ambient.FollowAsync(() => scheduler.CancelBackfillAsync(id, ct), ct);
+
     public Task<int> CancelAsync(string externalId, CancellationToken ct = default) =>
         ambient.FollowAsync(() => scheduler.CancelAsync(externalId, ct), ct);
 

@@ -1,12 +1,17 @@
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
+using Trax.Catalogue;
 using Trax.Execution;
+using Trax.Inputs;
+using Trax.Pipelines;
+using Trax.Schedules;
 using Trax.Storage;
 using Trax.Trains;
 
 namespace Trax.Scheduling;
 
-internal sealed class TraxScheduler(IStore store, CodeManifests manifests, Declarer declarer, Placement placement)
-    : ITraxScheduler
+internal sealed class TraxScheduler(
+    IStore store, CodeManifests manifests, Declarer declarer, TrainRegistry registry, Placement placement) : ITraxScheduler
 {
     public Task<Manifest> ScheduleAsync<TTrain, TInput>(
         string externalId, TInput input, Schedule? schedule, Action<ManifestOptions>? configure = null,
@@ -67,14 +72,67 @@ internal sealed class TraxScheduler(IStore store, CodeManifests manifests, Decla
     public Task DisableAsync(string externalId, CancellationToken ct = default) => SwitchAsync(externalId, isEnabled: false, ct);
 
     public async Task DeleteAsync(string externalId, CancellationToken ct = default) =>
-        await store.Manifests.DeleteAsync([(await FindOwnAsync(externalId, ct)).Id], ct);
+        await manifests.DeleteAsync(await FindOwnAsync(externalId, ct), ct);
 
-    public async Task<QueueTrainResult> TriggerAsync(string externalId, CancellationToken ct = default)
+    public Task<QueueTrainResult> TriggerAsync(string externalId, CancellationToken ct = default) =>
+        TriggerAsync(externalId, input: null, scheduledTime: null, ct);
+
+    public async Task<QueueTrainResult> TriggerAsync(
+        string externalId, object? input, DateTimeOffset? scheduledTime = null, CancellationToken ct = default)
     {
+        if (scheduledTime < DateTimeOffset.UnixEpoch || scheduledTime > Moments.Horizon)
+        {
+            throw new ArgumentOutOfRangeException(nameof(scheduledTime), scheduledTime, "It must be from 1970 to 2400.");
+        }
+
         using var span = Telemetry.StartQueueing(externalId);
-        return await store.Manifests.TriggerAsync((await FindAsync(externalId, ct)).Id, request: null, ct) is { } run
+        var manifest = await FindAsync(externalId, ct);
+        var trigger = new Trigger(manifest.Id)
+        {
+            GivenInput = GivenInputOf(manifest, input),
+            ScheduledTime = scheduledTime is { } time ? Moments.Storable(time).UtcDateTime : null,
+        };
+        return await store.TriggerAsync(manifest, trigger, ct) is { } run
             ? new QueueTrainResult(run.Id, run.ExternalId)
             : throw NoManifest(externalId);
+    }
+
+    public async Task<BackfillInfo> BackfillAsync(
+        string externalId, DateTimeOffset start, DateTimeOffset until, int maxActive = 1, object? input = null,
+        CancellationToken ct = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(maxActive, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(maxActive, IBacklogStore.MostActive);
+        var (manifest, id) = (await FindAsync(externalId, ct), Guid.CreateVersion7().ToString());
+        try
+        {
+            var backfill = Backfills.Plan(new(id), manifest, start, until);
+            return await store.Backlogs.StartBackfillAsync(
+                backfill with { MaxActive = maxActive, GivenInput = GivenInputOf(manifest, input) }, ct)
+                ? new BackfillInfo(new() { Id = id, Total = backfill.Total })
+                : throw NoManifest(externalId);
+        }
+        catch (BackfillException refusal)
+        {
+            throw new ArgumentException($"\"{externalId}\" cannot be backfilled. {refusal.Message}");
+        }
+    }
+
+    public async Task<BackfillInfo?> GetBackfillAsync(string id, CancellationToken ct = default)
+    {
+        Limits.Name(id);
+        await using var db = store.Read();
+        return await db.TrainRuns.AsNoTracking()
+            .SingleOrDefaultAsync(one => one.Id == id && one.Scope == placement.Scope && one.Schedule != null, ct) is { } row
+            ? new BackfillInfo(row)
+            : null;
+    }
+
+    public async Task<bool> CancelBackfillAsync(string id, CancellationToken ct = default)
+    {
+        var backfill = await GetBackfillAsync(id, ct) ?? throw new InvalidOperationException($"No backfill has the id \"{id}\".");
+        await store.Queue.CancelAsync(new Cancellation.OfTrainRun(id), ct);
+        return !backfill.IsFinished;
     }
 
     public async Task<int> CancelAsync(string externalId, CancellationToken ct = default) =>
@@ -95,7 +153,7 @@ internal sealed class TraxScheduler(IStore store, CodeManifests manifests, Decla
         long deadLetterId, string? note = null, CancellationToken ct = default)
     {
         using var span = Telemetry.StartQueueing("dead letters");
-        return await store.DeadLetters.RetryAsync([deadLetterId], note, ct) is [var run]
+        return await store.RetryAsync([deadLetterId], note, ct) is [var run]
             ? new QueueTrainResult(run.Id, run.ExternalId)
             : throw NotOpen(deadLetterId);
     }
@@ -113,6 +171,24 @@ internal sealed class TraxScheduler(IStore store, CodeManifests manifests, Decla
 
     private static InvalidOperationException NotOpen(long id) =>
         new($"Dead letter {id} does not exist, or has been resolved already.");
+
+    /// <summary>Where the train is known here, what it would refuse fails the caller now, and not a run later.</summary>
+    private string? GivenInputOf(Manifest manifest, object? input)
+    {
+        if (input is null)
+        {
+            return null;
+        }
+
+        var given = TrainInput.Write(JsonSerializer.SerializeToElement(input, TraxJsonSerializationOptions.Default));
+        TrainInput.Check(Overlay.Of(manifest.Input, given));
+        var type = registry.FullNameByAlias.ContainsKey(manifest.Train) ? registry.Named(manifest.Train).InputType : null;
+        return type is not null
+            && InputSource.Mismatches(InputSchema.For(type), manifest.Input, InputSource.Read(manifest.InputFrom), given)
+                is [_, ..] faults
+            ? throw new ArgumentException($"The input does not fit {type.Name}. {string.Join(' ', faults)}", nameof(input))
+            : given;
+    }
 
     private async Task<Manifest> DeclareAsync(ManifestRequest request, CancellationToken ct)
     {

@@ -9,7 +9,14 @@ internal interface IDeadLetterStore
     /// Queues each one's run again, with its id and scheduled time and with all of its retries. If its manifest's input has
     /// changed since, it is a new run for the same scheduled time.
     /// </summary>
-    Task<IReadOnlyList<QueuedRun>> RetryAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct);
+    /// <param name="ids">The dead letters.</param>
+    /// <param name="note">For their resolution.</param>
+    /// <param name="inputs">By id, for those whose manifest has an <c>inputFrom</c>.</param>
+    /// <param name="ct">Cancels the call.</param>
+    Task<IReadOnlyList<QueuedRun>> RetryAsync(
+        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, CancellationToken ct);
 
     Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct);
 }
+
+internal sealed record RetriedInput(long ManifestId, DerivedInput Derived);

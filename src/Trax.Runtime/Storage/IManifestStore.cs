@@ -2,6 +2,9 @@ namespace Trax.Storage;
 
 internal interface IManifestStore
 {
+    /// <summary>A new dependent counts its parents' successes from this long before, so either may be declared first.</summary>
+    static readonly TimeSpan Grace = TimeSpan.FromMinutes(1);
+
     /// <summary>
     /// Creates or updates manifests, and brings their unfinished runs in line. The first tick is taken only when the manifest
     /// is new, was deleted, or its schedule or suspension changed, so declaring the same thing again fires nothing.
@@ -21,9 +24,35 @@ internal interface IManifestStore
     /// <summary>Queues ticks and moves their manifests on. Returns those that were still at the revision that was read.</summary>
     Task<long[]> AdvanceAsync(IReadOnlyList<Advance> advances, CancellationToken ct);
 
-    /// <summary>Queues a run now. With a request, only if that is not the one last acted on.</summary>
-    Task<QueuedRun?> TriggerAsync(long manifestId, string? request, CancellationToken ct);
+    /// <summary>Queues a run now. Null if the manifest is deleted, or if this has been acted on before.</summary>
+    Task<QueuedRun?> TriggerAsync(Trigger trigger, CancellationToken ct);
 }
+
+/// <param name="ManifestId">What to run.</param>
+/// <param name="Request">The value of an annotation. It is acted on unless it is the one that was acted on last.</param>
+internal sealed record Trigger(long ManifestId, string? Request = null)
+{
+    /// <summary>Null for now.</summary>
+    public DateTime? ScheduledTime { get; init; }
+
+    public DerivedInput Derived { get; init; }
+
+    public string? GivenInput { get; init; }
+
+    public TrainRunRef? TrainRun { get; init; }
+}
+
+/// <summary>What a manifest's <c>inputFrom</c> came to for one run.</summary>
+/// <param name="Json">What to lay over the manifest's input.</param>
+/// <param name="Refusal">What is missing from it. The run then becomes a dead letter as it is queued.</param>
+internal readonly record struct DerivedInput(string? Json, string? Refusal = null)
+{
+    /// <summary>What the attempt of such a run is recorded to have failed with.</summary>
+    public const string Cause = "MissingOutput";
+}
+
+/// <summary>Who asks for a run or a backfill. Each id is acted on once.</summary>
+internal sealed record TrainRunRef(string Id, string? Name = null, string? SpecDigest = null);
 
 /// <summary>A manifest as code or a resource declares it.</summary>
 internal sealed record ManifestDefinition(string Scope, string ExternalId, Source Source, string Train, string Input)
@@ -32,6 +61,15 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
 
     /// <summary>External ids in the same scope.</summary>
     public IReadOnlyList<string>? After { get; init; }
+
+    public JoinRule Join { get; init; }
+
+    /// <summary>This and the next two are as in <see cref="Manifest"/>.</summary>
+    public string? DependentSchedule { get; init; }
+
+    public string? InputFrom { get; init; }
+
+    public bool IsHeld { get; init; }
 
     public bool Dormant { get; init; }
 
@@ -60,6 +98,10 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
         {
             Schedule = stored.Schedule is null ? null : Schedule.FromJson(stored.Schedule),
             After = stored.After,
+            Join = stored.Join,
+            DependentSchedule = stored.DependentSchedule,
+            InputFrom = stored.InputFrom,
+            IsHeld = stored.IsHeld,
             Dormant = stored.Dormant,
             Pool = stored.WorkerPool,
             Group = stored.Group,
@@ -67,7 +109,7 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
             IsOneOff = stored.IsOneOff,
             Priority = stored.Priority,
             ConcurrencyPolicy = stored.ConcurrencyPolicy,
-            Policy = new RunPolicy(stored.MaxRetries, stored.RetryDelay, stored.Timeout),
+            Policy = new RunPolicy(stored.MaxRetries, stored.RetryDelay, stored.Timeout) { NoRetryOn = stored.NoRetryOn },
             OnDeadLetter = stored.OnDeadLetter,
             IsEnabled = stored.IsEnabled,
         };
@@ -98,7 +140,11 @@ internal sealed record GroupDefinition(string Scope, string Name, Source Source)
 /// <param name="Now">The store's time.</param>
 /// <param name="Manifests">Those that are due.</param>
 /// <param name="NextDueAt">When the next one after <paramref name="Now"/> is.</param>
-internal sealed record DueManifests(DateTime Now, IReadOnlyList<DueManifest> Manifests, DateTime? NextDueAt);
+internal sealed record DueManifests(DateTime Now, IReadOnlyList<DueManifest> Manifests, DateTime? NextDueAt)
+{
+    /// <summary>Whether <see cref="IBacklogStore.FindAsync"/> may find any.</summary>
+    public bool HasBacklogs { get; init; }
+}
 
 internal sealed record DueManifest(long Id, long Revision, string Scope, string ExternalId)
 {
@@ -111,11 +157,20 @@ internal sealed record DueManifest(long Id, long Revision, string Scope, string 
 
     public ConcurrencyPolicy ConcurrencyPolicy { get; init; }
 
-    /// <summary>It has a run that is queued, running or waiting to retry.</summary>
+    public string? DependentSchedule { get; init; }
+
+    public string? SkippedTicks { get; init; }
+
+    /// <summary>It has an <c>inputFrom</c>.</summary>
+    public bool DerivesInput { get; init; }
+
+    /// <summary>It has a run that is queued, running or waiting to retry. Those of a backfill do not count.</summary>
     public bool IsBusy { get; init; }
 
-    /// <summary>An open dead letter pauses it, or its group is suspended.</summary>
+    /// <summary>An open dead letter pauses it.</summary>
     public bool IsPaused { get; init; }
+
+    public bool IsGroupSuspended { get; init; }
 
     /// <summary>Every parent has succeeded since it last started, and no run of it is about to start anyway.</summary>
     public bool ParentsAreDone { get; init; }
@@ -125,6 +180,12 @@ internal sealed record Advance(long ManifestId, long Revision, DateTime? LastTic
 {
     /// <summary>The scheduled times of the runs to queue, oldest first.</summary>
     public IReadOnlyList<DateTime> Ticks { get; init; } = [];
+
+    /// <summary>One for each of <see cref="Ticks"/>, or none.</summary>
+    public IReadOnlyList<DerivedInput> Inputs { get; init; } = [];
+
+    /// <summary>Null leaves them as they are.</summary>
+    public string? SkippedTicks { get; init; }
 
     public bool CancelsEarlierRuns { get; init; }
 

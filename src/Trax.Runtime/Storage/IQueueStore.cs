@@ -7,6 +7,9 @@ internal interface IQueueStore
     /// <summary>Queues one run for each input, all or none, in their order.</summary>
     Task<IReadOnlyList<QueuedRun>> EnqueueAsync(NewRuns runs, CancellationToken ct);
 
+    /// <summary>Queues the one run of a TrainRun that names a train. Null if its id has been acted on before.</summary>
+    Task<QueuedRun?> EnqueueAsync(NewRuns run, LoneRun of, CancellationToken ct);
+
     /// <summary>
     /// Replaces a scope's routes, or only those of the given trains, and readdresses pending attempts to match.
     /// </summary>
@@ -20,6 +23,9 @@ internal interface IQueueStore
 internal sealed record RunPolicy(int MaxRetries, TimeSpan RetryDelay, TimeSpan? Timeout)
 {
     public static RunPolicy Default { get; } = new(3, TimeSpan.FromMinutes(1), TimeSpan.FromMinutes(20));
+
+    /// <summary>The JSON of a <see cref="Records.NoRetryOn"/>.</summary>
+    public string? NoRetryOn { get; init; }
 }
 
 internal sealed record NewRuns(string Scope, string Train, IReadOnlyList<string> Inputs)
@@ -53,14 +59,20 @@ internal sealed record NewRuns(string Scope, string Train, IReadOnlyList<string>
     public string? TraceParent { get; init; }
 }
 
+/// <summary>What only a TrainRun can say of a run without a manifest.</summary>
+internal sealed record LoneRun(TrainRunRef TrainRun, DateTime? ScheduledTime = null, string? NoRetryOn = null);
+
 internal sealed record QueuedRun(long Id, string ExternalId, bool IsDuplicate = false);
 
 internal abstract record Cancellation
 {
-    /// <summary>A manifest's runs. With a request, only if that is not the one last acted on.</summary>
+    /// <summary>A manifest's runs and its backlog. With a request, only if that is not the one last acted on.</summary>
     internal sealed record OfManifest(long ManifestId, string? Request = null) : Cancellation;
 
     internal sealed record OfGroup(string Scope, string Name) : Cancellation;
+
+    /// <summary>A TrainRun's runs, and the ticks that it has yet to queue.</summary>
+    internal sealed record OfTrainRun(string Id) : Cancellation;
 
     internal sealed record OfRun(long WorkQueueId) : Cancellation;
 

@@ -10,6 +10,8 @@ internal interface IStore
 {
     IManifestStore Manifests { get; }
 
+    IBacklogStore Backlogs { get; }
+
     IQueueStore Queue { get; }
 
     IAdmissionStore Admission { get; }

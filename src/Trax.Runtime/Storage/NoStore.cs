@@ -17,6 +17,8 @@ internal sealed class NoStore : IStore, IAttemptStore, ILeaseStore
 
     public IManifestStore Manifests => throw Missing();
 
+    public IBacklogStore Backlogs => throw Missing();
+
     public IQueueStore Queue => throw Missing();
 
     public IAdmissionStore Admission => throw Missing();

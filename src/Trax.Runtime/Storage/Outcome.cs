@@ -28,6 +28,12 @@ internal sealed record Outcome(AttemptRef Attempt, TrainState State, FollowUp Fo
 internal sealed record Failure(string Exception, string Message, string? Junction = null, string? StackTrace = null)
 {
     public FailureKind Kind { get; init; }
+
+    /// <summary>Of the command or container that failed.</summary>
+    public int? ExitCode { get; init; }
+
+    /// <summary>The exception's, if it was one that failed.</summary>
+    public Type? Type { get; init; }
 }
 
 /// <summary>What a failure means for its run, whatever its exception is called.</summary>

@@ -44,6 +44,10 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
 
     public DbSet<ManifestTotal> ManifestTotals => Set<ManifestTotal>();
 
+    public DbSet<JoinedTick> JoinedTicks => Set<JoinedTick>();
+
+    public DbSet<TrainRun> TrainRuns => Set<TrainRun>();
+
     Task IDataContext.SaveChanges(CancellationToken ct) => SaveChangesAsync(ct);
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
@@ -54,6 +58,7 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         StoreByName<DeadLetterStatus>();
         StoreByName<ConcurrencyPolicy>();
         StoreByName<DeadLetterPolicy>();
+        StoreByName<JoinRule>();
         StoreByName<LogLevel>();
         StoreByName<Source>();
         StoreByName<Origin>();
@@ -77,6 +82,7 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         modelBuilder.Entity<OutcomeTotal>().HasKey(total => new { total.Span, total.Start, total.Scope, total.Train });
         modelBuilder.Entity<DurationTotal>().HasKey(total => new { total.Scope, total.Train, total.Measure, total.UpTo });
         modelBuilder.Entity<ManifestTotal>().HasKey(total => total.ManifestId);
+        modelBuilder.Entity<JoinedTick>().HasKey(tick => new { tick.ManifestId, tick.ScheduledTime });
 
         foreach (var type in modelBuilder.Model.GetEntityTypes().Select(entity => entity.ClrType).ToList())
         {
@@ -88,7 +94,9 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
             {
                 var column = entity.Property(property.PropertyType, property.Name).HasColumnName(ColumnOf(property.Name));
                 if (property.Name is nameof(Metadata.Input) or nameof(Metadata.Output) or nameof(Metadata.HostLabels)
-                    or nameof(Manifest.Schedule))
+                    or nameof(Manifest.Schedule) or nameof(Manifest.DependentSchedule) or nameof(Manifest.InputFrom)
+                    or nameof(Manifest.NoRetryOn) or nameof(Manifest.SkippedTicks) or nameof(WorkQueue.DerivedInput)
+                    or nameof(WorkQueue.GivenInput))
                 {
                     column.HasColumnType("jsonb");
                 }
@@ -104,6 +112,7 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
     private static string ColumnOf(string property) => property switch
     {
         nameof(Manifest.Group) => "group_name", // "group" is a reserved word.
+        nameof(Manifest.Join) => "join_rule",
         nameof(WorkQueue.DeduplicationKey) => "train_deduplication_key",
         nameof(WorkQueue.StuckOn) => "held_by",
         nameof(Manifest.NextRunTime) => "next_run_at",

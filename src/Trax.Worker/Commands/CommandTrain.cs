@@ -1,9 +1,14 @@
+using Trax.Retries;
+
 namespace Trax.Worker.Commands;
 
 /// <param name="LastLines">The end of what it wrote to standard output. The run's log has the rest.</param>
 internal sealed record CommandOutput(IReadOnlyList<string> LastLines);
 
-internal sealed class CommandFailedException(string message) : Exception(message);
+internal sealed class CommandFailedException(string message, int exitCode) : Exception(message), IExitFailure
+{
+    public int ExitCode => exitCode;
+}
 
 internal interface ICommandTrain : IServiceTrain<CommandInput, CommandOutput>;
 

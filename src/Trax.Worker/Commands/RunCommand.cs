@@ -38,7 +38,7 @@ internal sealed class RunCommand(IConfiguration configuration, LocalWorkerOption
         return process.ExitCode == 0
             ? new(output.LastLines)
             : throw new CommandFailedException(
-                Explain(input.Command[0], process.ExitCode, errors.LastLines is [] ? output : errors));
+                Explain(input.Command[0], process.ExitCode, errors.LastLines is [] ? output : errors), process.ExitCode);
     }
 
     // The last line comes first, because a status shows only the start of a message.

@@ -1,11 +1,20 @@
 using System.ComponentModel;
+using System.Text.Json;
+using Trax.Inputs;
 
 namespace Trax.Worker.Http;
 
+[RequiresOneOf("url", "urlFromEnv")]
 internal sealed record HttpRequestInput : IManifestProperties
 {
     [Description("An http or https URL. Redirects are not followed.")]
-    public required string Url { get; init; }
+    public string? Url { get; init; }
+
+    [Description("In place of url, the environment variable that holds it. Its name must start with TRAX_SECRET_.")]
+    public string? UrlFromEnv { get; init; }
+
+    [Description("Parameters to add to the URL. Each is text, a number or a boolean, or a list of them.")]
+    public Dictionary<string, JsonElement> Query { get; init; } = [];
 
     public string Method { get; init; } = "GET";
 
@@ -22,7 +31,7 @@ internal sealed record HttpRequestInput : IManifestProperties
 }
 
 /// <param name="Status">From 200 to 299: any other fails the train.</param>
-/// <param name="Body">The start of the response, without any header value that it echoed.</param>
+/// <param name="Body">The start of the response, without any secret that it echoed.</param>
 /// <param name="IsCut">Whether there was more.</param>
 internal sealed record HttpResponseOutput(int Status, string Body, bool IsCut);
 

@@ -17,7 +17,7 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
             throw new ArgumentException($"timeoutSeconds: {input.TimeoutSeconds} is not from 1 to {LongestTimeoutSeconds}.");
         }
 
-        var secrets = SecretHeaders.Read(input.HeadersFromEnv, Environment.GetEnvironmentVariable);
+        var secrets = RequestSecrets.Read(input, Environment.GetEnvironmentVariable);
         using var request = Request(input, secrets);
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(CancellationToken);
         timeout.CancelAfter(TimeSpan.FromSeconds(input.TimeoutSeconds));
@@ -48,18 +48,9 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
         }
     }
 
-    private HttpRequestMessage Request(HttpRequestInput input, SecretHeaders secrets)
+    private HttpRequestMessage Request(HttpRequestInput input, RequestSecrets secrets)
     {
-        if (!Uri.TryCreate(input.Url, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
-        {
-            throw new ArgumentException("url: it must be absolute and start with http:// or https://.");
-        }
-
-        if (url.UserInfo is not "")
-        {
-            throw new ArgumentException("url: a user and password in it would not be sent. Put Authorization in headersFromEnv.");
-        }
-
+        var url = RequestUrl.Of(input, secrets);
         GuardedHttpClient.CheckHost(url);
         var request = new HttpRequestMessage(MethodOf(input), url);
         if (input.Body is not null)
@@ -91,7 +82,7 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
             : throw new ArgumentException($"method: \"{input.Method}\" is not an HTTP method such as GET or POST.");
 
     private static async Task<(string Body, bool IsCut)> ReadStartAsync(
-        HttpResponseMessage response, SecretHeaders secrets, CancellationToken ct)
+        HttpResponseMessage response, RequestSecrets secrets, CancellationToken ct)
     {
         // The client has unpacked what it knows, and taken that out of the header.
         var packing = string.Join(", ", response.Content.Headers.ContentEncoding).ToLowerInvariant();

@@ -128,7 +128,7 @@ public sealed class ValidateTests
             "minimum", "maximum", "minLength", "maxLength", "x-kubernetes-preserve-unknown-fields",
         ];
 
-        Assert.Equal(4, Schemas.ByKind.Count);
+        Assert.Equal(7, Schemas.ByKind.Count);
         Assert.Empty(Schemas.ByKind.Values.SelectMany(schema => Keywords(schema["properties"]!["spec"])).Except(understood));
 
         static IEnumerable<string> Keywords(JsonNode? schema) => schema is null ? [] :

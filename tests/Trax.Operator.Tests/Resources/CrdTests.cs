@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Trax.Resources.Queries;
 
 namespace Trax.Operator.Tests.Resources;
 
@@ -13,6 +14,9 @@ public sealed class CrdTests
         ["manifestgroups"] = typeof(ManifestGroupResource),
         ["workerpools"] = typeof(WorkerPoolResource),
         ["deadletters"] = typeof(DeadLetterResource),
+        ["trainruns"] = typeof(TrainRunResource),
+        ["calendars"] = typeof(CalendarResource),
+        ["runqueries"] = typeof(RunQueryResource),
     };
 
     public static TheoryData<string> Kinds => [.. Types.Keys];
@@ -86,7 +90,7 @@ public sealed class CrdTests
         schema["enum"] is JsonArray choices && (string?)choices[0] != Condition.True ? string.Join(", ", choices)
         : schema["items"] is { } items ? $"list of {TypeOf(items)}s"
         : (string?)schema["format"] == "date-time" ? "time"
-        : (string)schema["type"]!;
+        : (string?)schema["type"] ?? "object";
 
     private static IEnumerable<string> Members(Type type, string path)
     {
@@ -94,7 +98,7 @@ public sealed class CrdTests
         foreach (var property in ResourceJson.Options.GetTypeInfo(type).Properties.Where(property => property.Get is not null))
         {
             var (at, own) = ($"{path}.{property.Name}".TrimStart('.'), Plain(property.PropertyType));
-            var hasDefault = at.StartsWith("spec.", StringComparison.Ordinal) && at != "spec.train";
+            var hasDefault = at.StartsWith("spec.", StringComparison.Ordinal) && at != "spec.train" && !at.Contains("[]");
             var item = own.IsGenericType ? own.GenericTypeArguments[0] : own;
             var inner = TypeOf(item) == "object" && item != typeof(JsonElement)
                 ? Members(item, item == own ? at : $"{at}[]")

@@ -30,16 +30,20 @@ internal sealed class JobPool(
         followers.Obstructed += changed;
         cronJobs.Cache.Changed += (key, _, _) => ChangedIn(key.Namespace, pool => pool.Job?.FromCronJob.OrNull() == key.Name);
         cluster.Manifests.Changed += (key, before, after) =>
+            TrainsChanged(key, before?.Generation != after?.Generation, before?.Spec, after?.Spec);
+        cluster.TrainRuns.Changed += (key, before, after) =>
+            TrainsChanged(key, before?.Generation != after?.Generation, before?.Spec.AsManifest(), after?.Spec.AsManifest());
+
+        void TrainsChanged(ResourceKey key, bool isEdited, params TrainManifestSpec?[] specs)
         {
-            var specs = new[] { before?.Spec, after?.Spec }.OfType<TrainManifestSpec>();
-            foreach (var spec in specs.Where(spec => before?.Generation != after?.Generation))
+            foreach (var spec in specs.OfType<TrainManifestSpec>().Where(_ => isEdited))
             {
                 if (JobTrains.ModeOf(spec.Train) == JobMode.Worker)
                 {
                     ChangedIn(key.Namespace, pool => JobTrains.MayBeInImage(pool, spec.Train), spec.WorkerPool);
                 }
             }
-        };
+        }
 
         void ChangedIn(string ns, Func<WorkerPoolSpec, bool> concerns, string? named = null)
         {

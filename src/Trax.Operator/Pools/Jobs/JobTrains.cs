@@ -49,12 +49,14 @@ internal sealed class JobTrains(ClusterView cluster)
     ];
 
     /// <summary>
-    /// Those that the pool lists, or that a manifest sends to it. Only a pod can tell whether its image has them.
+    /// Those that the pool lists, or that a resource sends to it. Only a pod can tell whether its image has them.
     /// </summary>
     public List<OfferedTrain> ExpectedOfImage(WorkerPoolResource pool)
     {
         var routes = new Lazy<Routes>(() => Routes.Of(cluster.Pools.In(pool.Namespace())));
         var wanted = cluster.Manifests.In(pool.Namespace()).Select(manifest => manifest.Spec)
+            .Concat(cluster.TrainRuns.In(pool.Namespace()).Where(run => run.Spec.Train is not null)
+                .Select(run => run.Spec.AsManifest()))
             .Where(spec => ModeOf(spec.Train) == JobMode.Worker && (spec.WorkerPool ?? routes.Value.PoolOf(spec)) == pool.Name());
         return
         [

@@ -111,6 +111,6 @@ internal static class PodEndings
                 isInit ? "InitContainerFailed" : "ContainerFailed",
                 $"{subject} exited with code {exit.ExitCode}{said}.",
                 container);
-        return ending with { ToldBy = container };
+        return ending with { ToldBy = container, Failure = ending.Failure! with { ExitCode = exit.ExitCode } };
     }
 }

@@ -137,8 +137,13 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
         {
             if (tx.Db.Manifests.Find(activation.ManifestId) is { IsEnabled: true, DeletedAt: null } dependent)
             {
-                var traceParent = tx.Db.WorkQueues.Find(attempt.WorkQueueId)?.TraceParent;
-                tx.Queue(dependent, Origin.Caller, tx.Now, traceParent, activation.Input);
+                tx.Queue(dependent, new WorkQueue
+                {
+                    Origin = Origin.Caller,
+                    ScheduledTime = tx.Now,
+                    Input = activation.Input,
+                    TraceParent = tx.Db.WorkQueues.Find(attempt.WorkQueueId)?.TraceParent,
+                });
             }
         }
 
@@ -186,38 +191,11 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
                 run.DispatchAttempts += followUp.Charge == Charge.Dispatch ? 1 : 0;
                 return;
             case FollowUpKind.DeadLetter when run.Ending is null:
-                tx.Db.Add(DeadLetterOf(run, outcome, tx.Now));
-                break;
+                tx.Db.Add(MemoryDeadLetters.Of(run, outcome, tx.Now));
+                MemoryBacklogs.Close(tx, run, TrainState.Failed);
+                return;
         }
 
-        tx.Db.Remove(run);
+        MemoryBacklogs.Close(tx, run, outcome.State == TrainState.Completed ? TrainState.Completed : TrainState.Cancelled);
     }
-
-    private static DeadLetter DeadLetterOf(WorkQueue run, Outcome outcome, DateTime now) => new()
-    {
-        Scope = run.Scope,
-        ManifestId = run.ManifestId,
-        WorkQueueId = run.Id,
-        MetadataId = outcome.Attempt.MetadataId,
-        Train = run.Train,
-        Input = run.Input,
-        Origin = run.Origin,
-        Priority = run.Priority,
-        WorkerPool = run.WorkerPool,
-        ExternalId = run.ExternalId,
-        ScheduledTime = run.ScheduledTime,
-        Group = run.Group,
-        ConcurrencyKey = run.ConcurrencyKey,
-        DeduplicationKey = run.DeduplicationKey,
-        MaxRetries = run.MaxRetries,
-        RetryDelay = run.RetryDelay,
-        Timeout = run.Timeout,
-        Attempts = run.Attempts,
-        Reason = outcome.FollowUp.Reason ?? "",
-        FailureException = outcome.Failure?.Exception,
-        FailureJunction = outcome.Failure?.Junction,
-        FailureReason = outcome.Failure?.Message,
-        StackTrace = outcome.Failure?.StackTrace,
-        DeadLetteredAt = now,
-    };
 }

@@ -1,16 +1,51 @@
 using Trax.Inputs;
+using Trax.Loops;
 using Trax.Records;
 
 namespace Trax.Storage.InMemory;
 
 internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterStore
 {
-    public Task<IReadOnlyList<QueuedRun>> RetryAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
-        database.Run<IReadOnlyList<QueuedRun>>(tx =>
-            [.. Resolve(tx, ids, DeadLetterStatus.Retried, note).Select(letter => QueueRetry(tx, letter))]);
+    public Task<IReadOnlyList<QueuedRun>> RetryAsync(
+        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, CancellationToken ct) =>
+        database.Run<IReadOnlyList<QueuedRun>>(tx => [.. Resolve(tx, ids, DeadLetterStatus.Retried, note)
+            .Select(letter => QueueRetry(tx, letter, inputs?.GetValueOrDefault(letter.Id)?.Derived ?? default))]);
 
     public Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
         database.Run(tx => Resolve(tx, ids, DeadLetterStatus.Acknowledged, note).Count);
+
+    public static DeadLetter Of(WorkQueue run, Outcome outcome, DateTime now) => new()
+    {
+        Scope = run.Scope,
+        ManifestId = run.ManifestId,
+        WorkQueueId = run.Id,
+        MetadataId = outcome.Attempt.MetadataId,
+        Train = run.Train,
+        Input = run.Input,
+        Origin = run.Origin,
+        Priority = run.Priority,
+        WorkerPool = run.WorkerPool,
+        ExternalId = run.ExternalId,
+        ScheduledTime = run.ScheduledTime,
+        Group = run.Group,
+        ConcurrencyKey = run.ConcurrencyKey,
+        DeduplicationKey = run.DeduplicationKey,
+        MaxRetries = run.MaxRetries,
+        RetryDelay = run.RetryDelay,
+        Timeout = run.Timeout,
+        DerivedInput = run.DerivedInput,
+        GivenInput = run.GivenInput,
+        NoRetryOn = run.NoRetryOn,
+        TrainRunId = run.TrainRunId,
+        IsBackfill = run.IsBackfill,
+        Attempts = run.Attempts,
+        Reason = outcome.FollowUp.Reason ?? "",
+        FailureException = outcome.Failure?.Exception,
+        FailureJunction = outcome.Failure?.Junction,
+        FailureReason = outcome.Failure?.Message,
+        StackTrace = outcome.Failure?.StackTrace,
+        DeadLetteredAt = now,
+    };
 
     private static List<DeadLetter> Resolve(MemoryTransaction tx, IReadOnlyList<long> ids, DeadLetterStatus status, string? note)
     {
@@ -24,10 +59,11 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
             tx.Db.Manifests.Find(letter.ManifestId)?.UpdatedAt = tx.Now;
         }
 
+        tx.Notify(Topics.Manifests);
         return open;
     }
 
-    private static QueuedRun QueueRetry(MemoryTransaction tx, DeadLetter letter)
+    private static QueuedRun QueueRetry(MemoryTransaction tx, DeadLetter letter, DerivedInput derived)
     {
         var run = new WorkQueue
         {
@@ -45,8 +81,14 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
             Timeout = letter.Timeout,
             ScheduledTime = letter.ScheduledTime ?? tx.Now,
             TraceParent = TraceParents.Current,
+            DerivedInput = derived.Json,
+            GivenInput = letter.GivenInput,
+            NoRetryOn = letter.NoRetryOn,
+            TrainRunId = letter.TrainRunId,
+            IsBackfill = letter.IsBackfill,
         };
-        if (tx.Db.Manifests.Find(letter.ManifestId) is { } manifest)
+        var manifest = tx.Db.Manifests.Find(letter.ManifestId);
+        if (manifest is not null)
         {
             MemoryTransaction.Follow(run, manifest);
         }
@@ -63,6 +105,13 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
             (run.ExternalId, run.Attempts) = (letter.ExternalId!, letter.Attempts);
         }
 
-        return tx.Queue(run);
+        var queued = manifest is null ? tx.Queue(run) : tx.Queue(manifest, run, derived.Refusal);
+        if (tx.Db.TrainRuns.Find(letter.TrainRunId) is { } asked)
+        {
+            (asked.Failed, asked.UpdatedAt) = (asked.Failed - 1, tx.Now);
+            asked.RunId = asked.RunId is null ? null : queued.ExternalId;
+        }
+
+        return queued;
     }
 }

@@ -79,7 +79,11 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             .OrderBy(manifest => manifest.NextRunTime).ToList()
             .Where(manifest => scopes.Contains(manifest.Scope)).Take(limit).Select(manifest => Describe(tx, manifest));
         var next = tx.Db.Manifests.Where(manifest => manifest.NextRunTime > now).Min(manifest => manifest.NextRunTime);
-        return new DueManifests(now, [.. due], next);
+        return new DueManifests(now, [.. due], next)
+        {
+            HasBacklogs = tx.Db.JoinedTicks.Any(tick => tick.IsComplete)
+                || tx.Db.TrainRuns.Any(asked => asked.NextTickAt != null),
+        };
     });
 
     public Task<long[]> AdvanceAsync(IReadOnlyList<Advance> advances, CancellationToken ct) => database.Run(tx =>
@@ -96,29 +100,47 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             (manifest.LastTickAt, manifest.NextTickAt, manifest.NextRunTime) =
                 (advance.LastTickAt, advance.NextTickAt, advance.NextRunTime);
             (manifest.Revision, manifest.UpdatedAt) = (manifest.Revision + 1, tx.Now);
+            manifest.SkippedTicks = advance.SkippedTicks ?? manifest.SkippedTicks;
             if (advance.CancelsEarlierRuns)
             {
-                tx.RunsOf(manifest).ForEach(run => tx.End(run, Ending.Cancel));
+                tx.RunsOf(manifest).FindAll(run => !run.IsBackfill).ForEach(run => tx.End(run, Ending.Cancel));
             }
 
-            foreach (var tick in advance.Ticks)
+            foreach (var (nth, tick) in advance.Ticks.Index())
             {
-                tx.Queue(manifest, Origin.Schedule, tick, advance.TraceParent);
+                var (derived, refusal) = advance.Inputs.ElementAtOrDefault(nth);
+                var run = new WorkQueue { Origin = Origin.Schedule, ScheduledTime = tick, DerivedInput = derived };
+                tx.Queue(manifest, run, refusal);
+                run.TraceParent = advance.TraceParent;
             }
         }
 
         return advanced.ToArray();
     });
 
-    public Task<QueuedRun?> TriggerAsync(long manifestId, string? request, CancellationToken ct) => database.Run(tx =>
+    public Task<QueuedRun?> TriggerAsync(Trigger trigger, CancellationToken ct) => database.Run(tx =>
     {
+        var (manifestId, request) = trigger;
         if (tx.Db.Manifests.Find(manifestId) is not { DeletedAt: null } manifest
-            || (request is not null && request == manifest.RunRequest))
+            || (request is not null && request == manifest.RunRequest) || tx.Db.TrainRuns.Find(trigger.TrainRun?.Id) is not null)
         {
             return null;
         }
 
-        var run = tx.Queue(manifest, Origin.Request, tx.Now, TraceParents.Current);
+        var asked = trigger.TrainRun is null ? null : MemoryBacklogs.Add(tx, trigger.TrainRun, manifest.Scope, manifestId);
+        var run = tx.Queue(
+            manifest,
+            new WorkQueue
+            {
+                Origin = Origin.Request,
+                ScheduledTime = trigger.ScheduledTime ?? tx.Now,
+                DerivedInput = trigger.Derived.Json,
+                GivenInput = trigger.GivenInput,
+                TrainRunId = asked?.Id,
+                TraceParent = TraceParents.Current,
+            },
+            trigger.Derived.Refusal);
+        asked?.RunId = run.ExternalId;
         manifest.UpdatedAt = tx.Now;
         if (request is not null)
         {
@@ -139,8 +161,14 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
     {
         var wanted = declared.Definition;
         var schedule = wanted.Schedule?.ToJson();
-        if ((manifest.Schedule, manifest.Dormant, manifest.IsEnabled, manifest.DeletedAt)
-                != (schedule, wanted.Dormant, declared.IsEnabled, null)
+        if (manifest.After is null
+            || (manifest.Join, manifest.Dormant, manifest.DeletedAt) != (wanted.Join, wanted.Dormant, null))
+        {
+            manifest.DependentSince = wanted.After is null ? null : tx.Now;
+        }
+
+        if ((manifest.Schedule, manifest.Dormant, manifest.IsEnabled, manifest.IsHeld, manifest.DeletedAt)
+                != (schedule, wanted.Dormant, declared.IsEnabled, wanted.IsHeld, null)
             || !(manifest.After ?? []).SequenceEqual(wanted.After ?? []))
         {
             (manifest.NextTickAt, manifest.NextRunTime, manifest.DeletedAt) = (declared.NextTickAt, declared.NextRunTime, null);
@@ -153,12 +181,15 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         (manifest.ConcurrencyKey, manifest.IsOneOff) = (wanted.ConcurrencyKey, wanted.IsOneOff);
         (manifest.ConcurrencyPolicy, manifest.OnDeadLetter) = (wanted.ConcurrencyPolicy, wanted.OnDeadLetter);
         (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout) = wanted.Policy;
+        (manifest.Join, manifest.DependentSchedule, manifest.IsHeld) = (wanted.Join, wanted.DependentSchedule, wanted.IsHeld);
+        (manifest.InputFrom, manifest.NoRetryOn) = (wanted.InputFrom, wanted.Policy.NoRetryOn);
         if (tx.Db.Entry(manifest).State == EntityState.Unchanged)
         {
             return;
         }
 
         (manifest.Revision, manifest.UpdatedAt) = (manifest.Revision + 1, tx.Now);
+        MemoryBacklogs.Follow(tx, manifest);
         foreach (var run in tx.RunsOf(manifest))
         {
             MemoryTransaction.Follow(run, manifest);
@@ -176,6 +207,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         {
             (manifest.DeletedAt, manifest.UpdatedAt, manifest.NextTickAt, manifest.NextRunTime) = (tx.Now, tx.Now, null, null);
             manifest.Revision++;
+            MemoryBacklogs.Follow(tx, manifest);
             tx.RunsOf(manifest).ForEach(run => tx.End(run, Ending.Drop));
         }
     }
@@ -187,18 +219,21 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             NextTickAt = manifest.NextTickAt,
             LastTickAt = manifest.LastTickAt,
             ConcurrencyPolicy = manifest.ConcurrencyPolicy,
-            IsBusy = tx.RunsOf(manifest).Count > 0,
-            IsPaused = tx.GroupOf(manifest.Scope, manifest.Group) is { IsEnabled: false }
-                || (manifest.OnDeadLetter == DeadLetterPolicy.Pause && tx.Db.DeadLetters.Any(
-                    letter => letter.ManifestId == manifest.Id && letter.Status == DeadLetterStatus.AwaitingIntervention)),
-            ParentsAreDone = manifest.After is { } parents && ParentsAreDone(tx, manifest, parents),
+            DependentSchedule = manifest.DependentSchedule,
+            SkippedTicks = manifest.SkippedTicks,
+            DerivesInput = manifest.InputFrom is not null,
+            IsBusy = tx.RunsOf(manifest).Exists(run => !run.IsBackfill),
+            IsPaused = tx.IsPaused(manifest),
+            IsGroupSuspended = tx.GroupOf(manifest.Scope, manifest.Group) is { IsEnabled: false },
+            ParentsAreDone =
+                manifest is { After: { } parents, Join: JoinRule.Latest, IsHeld: false } && ParentsAreDone(tx, manifest, parents),
         };
 
     private static bool ParentsAreDone(MemoryTransaction tx, Manifest manifest, IReadOnlyList<string> parents)
     {
         var lastStart = tx.Db.Metadatas.Where(attempt => attempt.ManifestId == manifest.Id && attempt.Attempt == 1)
             .Max(attempt => attempt.StartTime);
-        var since = new[] { DateTime.MinValue, manifest.LastTickAt, lastStart }.Max();
+        var since = new[] { manifest.DependentSince - IManifestStore.Grace, manifest.LastTickAt, lastStart }.Max();
         return !tx.RunsOf(manifest).Any(run => run.Ending is null && (run.Attempts == 0 || tx.PendingJob(run) is not null))
             && parents.Count == tx.Db.Manifests.Count(parent =>
                 parent.Scope == manifest.Scope && parents.Contains(parent.ExternalId)

@@ -26,26 +26,22 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
                 return [new QueuedRun(first.Id, first.ExternalId, IsDuplicate: true)];
             }
 
-            return [.. runs.Inputs.Select(input => tx.Queue(
-                new WorkQueue
-                {
-                    Scope = runs.Scope,
-                    Train = runs.Train,
-                    Input = input,
-                    Origin = Origin.Caller,
-                    Priority = runs.Priority,
-                    WorkerPool = runs.Pool,
-                    Group = runs.Group,
-                    ConcurrencyKey = runs.ConcurrencyKey,
-                    MaxRetries = runs.MaxRetries,
-                    RetryDelay = runs.RetryDelay,
-                    Timeout = runs.Timeout,
-                    ScheduledTime = tx.Now + runs.Delay,
-                    DeduplicationKey = runs.DeduplicationKey,
-                    TraceParent = runs.TraceParent,
-                },
-                runs.Delay))];
+            return [.. runs.Inputs.Select(input => tx.Queue(RunOf(runs, input, tx.Now + runs.Delay), runs.Delay))];
         });
+
+    public Task<QueuedRun?> EnqueueAsync(NewRuns run, LoneRun of, CancellationToken ct) => database.Run(tx =>
+    {
+        if (tx.Db.TrainRuns.Find(of.TrainRun.Id) is not null)
+        {
+            return null;
+        }
+
+        var entry = RunOf(run, run.Inputs.Single(), of.ScheduledTime ?? tx.Now);
+        (entry.TrainRunId, entry.NoRetryOn) = (of.TrainRun.Id, of.NoRetryOn);
+        var queued = tx.Queue(entry);
+        MemoryBacklogs.Add(tx, of.TrainRun, run.Scope, manifestId: null).RunId = queued.ExternalId;
+        return (QueuedRun?)queued;
+    });
 
     public Task RouteAsync(
         string scope, IReadOnlyDictionary<string, string> poolByTrain, string[]? onlyTrains, CancellationToken ct) =>
@@ -83,8 +79,8 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         List<WorkQueue> runs = which switch
         {
             Cancellation.OfManifest manifest => RunsToCancel(tx, manifest),
-            Cancellation.OfGroup group =>
-                [.. tx.Db.WorkQueues.Where(run => run.Scope == group.Scope && run.Group == group.Name)],
+            Cancellation.OfGroup group => RunsToCancel(tx, group),
+            Cancellation.OfTrainRun asked => RunsToCancel(tx, asked),
             Cancellation.OfRun or Cancellation.OfAttempt => [.. tx.Db.WorkQueues.Where(run => run.Id == runId)],
             _ => throw new UnreachableException(),
         };
@@ -101,6 +97,42 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         }
 
         (manifest.CancelRequest, manifest.UpdatedAt) = (which.Request ?? manifest.CancelRequest, tx.Now);
+        MemoryBacklogs.Cancel(tx, manifest);
         return tx.RunsOf(manifest);
     }
+
+    private static List<WorkQueue> RunsToCancel(MemoryTransaction tx, Cancellation.OfGroup group)
+    {
+        tx.Db.Manifests.Where(manifest => manifest.Scope == group.Scope && manifest.Group == group.Name).ToList()
+            .ForEach(manifest => MemoryBacklogs.Cancel(tx, manifest));
+        return [.. tx.Db.WorkQueues.Where(run => run.Scope == group.Scope && run.Group == group.Name)];
+    }
+
+    private static List<WorkQueue> RunsToCancel(MemoryTransaction tx, Cancellation.OfTrainRun which)
+    {
+        if (tx.Db.TrainRuns.Find(which.Id) is { } asked)
+        {
+            MemoryBacklogs.Cancel(tx, asked);
+        }
+
+        return [.. tx.Db.WorkQueues.Where(run => run.TrainRunId == which.Id)];
+    }
+
+    private static WorkQueue RunOf(NewRuns runs, string input, DateTime scheduledTime) => new()
+    {
+        Scope = runs.Scope,
+        Train = runs.Train,
+        Input = input,
+        Origin = Origin.Caller,
+        Priority = runs.Priority,
+        WorkerPool = runs.Pool,
+        Group = runs.Group,
+        ConcurrencyKey = runs.ConcurrencyKey,
+        MaxRetries = runs.MaxRetries,
+        RetryDelay = runs.RetryDelay,
+        Timeout = runs.Timeout,
+        ScheduledTime = scheduledTime,
+        DeduplicationKey = runs.DeduplicationKey,
+        TraceParent = runs.TraceParent,
+    };
 }

@@ -86,6 +86,8 @@ internal sealed class MemoryReports(MemoryDatabase database) : IReportStore
             total.Completed += Is(TrainState.Completed);
             total.Failed += Is(TrainState.Failed);
             total.Cancelled += Is(TrainState.Cancelled);
+            total.Timed += attempt.StartTime is null ? 0 : 1;
+            total.Seconds += (end - attempt.StartTime)?.TotalSeconds ?? 0;
             total.LastEndedAt = end > total.LastEndedAt ? end : total.LastEndedAt;
         }
     }

@@ -5,6 +5,8 @@ internal sealed class MemoryStore(MemoryDatabase database) : IStore
 {
     public IManifestStore Manifests { get; } = new MemoryManifests(database);
 
+    public IBacklogStore Backlogs { get; } = new MemoryBacklogs(database);
+
     public IQueueStore Queue { get; } = new MemoryQueue(database);
 
     public IAdmissionStore Admission { get; } = new MemoryAdmission(database);

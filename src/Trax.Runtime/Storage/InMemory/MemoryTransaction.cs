@@ -1,3 +1,4 @@
+using Trax.Inputs;
 using Trax.Loops;
 using Trax.Records;
 
@@ -30,25 +31,37 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
         return new QueuedRun(run.Id, run.ExternalId);
     }
 
-    /// <summary>Queues a run of a manifest as it is declared now. An input stands in for the manifest's.</summary>
-    public QueuedRun Queue(Manifest manifest, Origin origin, DateTime scheduledTime, string? traceParent, string? input = null)
+    /// <summary>Queues a run as its manifest is declared now. With a refusal, it becomes a dead letter instead.</summary>
+    public QueuedRun Queue(Manifest manifest, WorkQueue run, string? refusal = null)
     {
-        var run = new WorkQueue
-        {
-            Scope = manifest.Scope,
-            ManifestId = manifest.Id,
-            Origin = origin,
-            ScheduledTime = scheduledTime,
-            Input = input ?? manifest.Input,
-            TraceParent = traceParent,
-        };
+        (run.Scope, run.ManifestId) = (manifest.Scope, manifest.Id);
         Follow(run, manifest);
-        return Queue(run);
+        if (run is { IsBackfill: false, TakesTurns: false, ConcurrencyKey: null })
+        {
+            run.Turn = (RunsOf(manifest).Where(other => other.IsBackfill).Min(other => (long?)other.Id) << 8) - 1;
+        }
+
+        var queued = Queue(run);
+        if (refusal is not null)
+        {
+            var attempt = NewAttempt(run, TrainState.Failed);
+            var outcome = new Outcome(Ref(attempt), TrainState.Failed, FollowUp.DeadLetter(refusal))
+            {
+                Failure = new(DerivedInput.Cause, refusal),
+            };
+            outcome.CopyTo(attempt, now);
+            (attempt.Input, manifest.ConsecutiveFailures) = (run.Input, manifest.ConsecutiveFailures + 1);
+            db.Add(MemoryDeadLetters.Of(run, outcome, now));
+            MemoryBacklogs.Close(this, run, TrainState.Failed);
+        }
+
+        return queued;
     }
 
     public static void Follow(WorkQueue run, Manifest manifest)
     {
-        run.Input = run.Origin == Origin.Caller ? run.Input : manifest.Input;
+        run.Input = run.Origin == Origin.Caller ? run.Input : Overlay.Of(manifest.Input, run.DerivedInput, run.GivenInput);
+        run.NoRetryOn = manifest.NoRetryOn;
         (run.Train, run.WorkerPool, run.Group, run.Priority) =
             (manifest.Train, manifest.WorkerPool, manifest.Group, manifest.Priority);
         (run.MaxRetries, run.RetryDelay, run.Timeout) = (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout);
@@ -83,13 +96,16 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
             .OrderByDescending(job => job.Priority).ThenBy(job => job.WorkQueueId),
     ];
 
+    public bool IsPaused(Manifest manifest) => manifest.OnDeadLetter == DeadLetterPolicy.Pause && db.DeadLetters.Any(letter =>
+        letter.ManifestId == manifest.Id && letter.Status == DeadLetterStatus.AwaitingIntervention && !letter.IsBackfill);
+
     public AttemptRef Ref(Metadata attempt) => new(
         attempt.Id,
         attempt.TrainState,
         attempt.WorkerId,
         db.WorkQueues.Find(attempt.WorkQueueId) is { MaxRetries: { } maxRetries, RetryDelay: { } retryDelay } run
             ? new RunBudget(
-                run.Id, run.ManifestId, new RunPolicy(maxRetries, retryDelay, run.Timeout),
+                run.Id, run.ManifestId, new RunPolicy(maxRetries, retryDelay, run.Timeout) { NoRetryOn = run.NoRetryOn },
                 run.Retries, run.Losses, run.DispatchAttempts)
             : null);
 
@@ -128,6 +144,6 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
         attempt ??= NewAttempt(run, TrainState.Cancelled);
         (attempt.TrainState, attempt.CancelRequested, attempt.EndTime) = (TrainState.Cancelled, true, now);
         cancelled.Add(attempt.Id);
-        db.Remove(run);
+        MemoryBacklogs.Close(this, run, TrainState.Cancelled);
     }
 }

@@ -12,6 +12,11 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             .With("inputs", declarations, declared => declared.Definition.Input)
             .With("external_ids", declarations, declared => declared.Definition.ExternalId)
             .With("their_scopes", declarations, declared => declared.Definition.Scope);
+        if (declarations.Any(declared => declared.Definition.Join == JoinRule.SameTick))
+        {
+            transition.Then("UndoByKeys").Then("JoinRecentTicks").With("grace", IManifestStore.Grace);
+        }
+
         if (pruning is not null)
         {
             transition.Then("PruneManifests").Then("SweepEndingRuns")
@@ -44,48 +49,44 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
         database.Run("DeleteGroups").With("group_ids", groupIds.ToArray()).Notifying(Topics.Queue).RunAsync(ct);
 
     public Task<DueManifests> DueAsync(Scopes scopes, int limit, CancellationToken ct) =>
-        database.Run("InIndexOrder", "DueManifests").For(scopes).With("limit", limit).ReadAsync(
-            async results =>
-            {
-                var due = await results.NextAsync(ReadDue);
-                return (await results.NextAsync(
-                    row => new DueManifests(row.Get<DateTime>("now"), due, row.Optional<DateTime>("next_due_at")))).Single();
-            },
-            ct);
+        database.Run("InIndexOrder", "DueManifests").For(scopes).With("limit", limit).With("grace", IManifestStore.Grace)
+            .ReadAsync(ReadAllDueAsync, ct);
 
     public Task<long[]> AdvanceAsync(IReadOnlyList<Advance> advances, CancellationToken ct)
     {
-        var ticks = new List<DateTime>();
-        var offsets = new List<int>();
-        foreach (var advance in advances)
-        {
-            offsets.Add(ticks.Count);
-            ticks.AddRange(advance.Ticks);
-        }
-
+        var ticks = advances.SelectMany(advance => advance.Ticks.Select(
+            (at, nth) => (advance.ManifestId, At: at, Input: advance.Inputs.ElementAtOrDefault(nth), advance.TraceParent)))
+            .ToList();
         var transition = database.Run("ByIndex", "AdvanceManifests")
             .With("manifest_ids", advances, advance => advance.ManifestId)
             .With("revisions", advances, advance => advance.Revision)
             .With("last_ticks", advances, advance => advance.LastTickAt)
             .With("next_ticks", advances, advance => advance.NextTickAt)
             .With("next_runs", advances, advance => advance.NextRunTime)
+            .With("skipped", advances, advance => advance.SkippedTicks)
             .With("cancels", advances, advance => advance.CancelsEarlierRuns)
-            .With("traces", advances, advance => advance.TraceParent)
-            .With("tick_counts", advances, advance => advance.Ticks.Count)
-            .With("tick_offsets", offsets)
-            .With("ticks", ticks);
+            .With("tick_manifests", ticks, tick => tick.ManifestId)
+            .With("ticks", ticks, tick => tick.At)
+            .With("traces", ticks, tick => tick.TraceParent)
+            .Deriving(ticks.ConvertAll(tick => (tick.ManifestId, tick.Input)));
         return advances.Any(advance => advance.CancelsEarlierRuns)
             ? transition.Then("SweepEndingRuns").Notifying(Topics.Finished, Topics.Cancel).SingleAsync<long[]>(ct)
             : transition.SingleAsync<long[]>(ct);
     }
 
-    public async Task<QueuedRun?> TriggerAsync(long manifestId, string? request, CancellationToken ct)
+    public async Task<QueuedRun?> TriggerAsync(Trigger trigger, CancellationToken ct)
     {
         var queued = await database.Run("TriggerManifest")
-            .With("id", manifestId)
-            .With("request", request)
+            .For(trigger.TrainRun)
+            .With("id", trigger.ManifestId)
+            .With("request", trigger.Request)
+            .With("scheduled_time", trigger.ScheduledTime)
+            .With("given", trigger.GivenInput)
+            .With("derived", trigger.Derived.Json)
+            .With("refusal", trigger.Derived.Refusal)
             .With("trace_parent", TraceParents.Current)
             .With("external_id", Guid.CreateVersion7().ToString())
+            .Refusing([(trigger.ManifestId, trigger.Derived)])
             .ListAsync(row => row.QueuedRun(), ct);
         return queued.SingleOrDefault();
     }
@@ -99,8 +100,13 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["external_id"] = manifest.ExternalId,
             ["source"] = StoredNames.Of(manifest.Source),
             ["train"] = manifest.Train,
-            ["schedule"] = manifest.Schedule is null ? null : JsonNode.Parse(manifest.Schedule.ToJson()),
+            ["schedule"] = Parse(manifest.Schedule?.ToJson()),
             ["after"] = manifest.After is null ? null : new JsonArray([.. manifest.After.Select(parent => (JsonNode)parent)]),
+            ["join_rule"] = StoredNames.Of(manifest.Join),
+            ["dependent_schedule"] = Parse(manifest.DependentSchedule),
+            ["input_from"] = Parse(manifest.InputFrom),
+            ["no_retry_on"] = Parse(manifest.Policy.NoRetryOn),
+            ["is_held"] = manifest.IsHeld,
             ["dormant"] = manifest.Dormant,
             ["worker_pool"] = manifest.Pool,
             ["group_name"] = manifest.Group,
@@ -117,11 +123,23 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["next_run_at"] = declared.NextRunTime,
         };
 
+        static JsonNode? Parse(string? json) => json is null ? null : JsonNode.Parse(json);
+
         // In two parts, since PostgreSQL 14 takes only 32 bits for each.
         static string? Interval(TimeSpan? span) => span is { Ticks: var ticks }
             ? $"{ticks / TimeSpan.TicksPerMinute} minutes "
                 + $"{ticks % TimeSpan.TicksPerMinute / TimeSpan.TicksPerMicrosecond} microseconds"
             : null;
+    }
+
+    private static async Task<DueManifests> ReadAllDueAsync(Transition.Results results)
+    {
+        var due = await results.NextAsync(ReadDue);
+        return (await results.NextAsync(row =>
+            new DueManifests(row.Get<DateTime>("now"), due, row.Optional<DateTime>("next_due_at"))
+            {
+                HasBacklogs = row.Get<bool>("has_backlogs"),
+            })).Single();
     }
 
     private static DueManifest ReadDue(Row row) =>
@@ -131,6 +149,10 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             NextTickAt = row.Optional<DateTime>("next_tick_at"),
             LastTickAt = row.Optional<DateTime>("last_tick_at"),
             ConcurrencyPolicy = StoredNames.Parse<ConcurrencyPolicy>(row.Text("concurrency_policy")),
+            DependentSchedule = row.OptionalText("dependent_schedule"),
+            SkippedTicks = row.OptionalText("skipped_ticks"),
+            DerivesInput = row.Get<bool>("derives_input"),
+            IsGroupSuspended = row.Get<bool>("is_group_suspended"),
             IsBusy = row.Get<bool>("is_busy"),
             IsPaused = row.Get<bool>("is_paused"),
             ParentsAreDone = row.Get<bool>("parents_are_done"),

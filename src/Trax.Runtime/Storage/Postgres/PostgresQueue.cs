@@ -36,6 +36,14 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
             : [await EnqueueOnceAsync(runs, ct)];
     }
 
+    public async Task<QueuedRun?> EnqueueAsync(NewRuns run, LoneRun of, CancellationToken ct) =>
+        (await Queueing(run, createsGroup: false).Then("EnqueueForTrainRun")
+            .For(of.TrainRun)
+            .With("external_id", Guid.CreateVersion7().ToString())
+            .With("scheduled_time", of.ScheduledTime)
+            .With("no_retry_on", of.NoRetryOn)
+            .ListAsync(row => row.QueuedRun(), ct)).SingleOrDefault();
+
     public async Task RouteAsync(
         string scope, IReadOnlyDictionary<string, string> poolByTrain, string[]? onlyTrains, CancellationToken ct)
     {
@@ -64,6 +72,7 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
             Cancellation.OfManifest manifest =>
                 database.Run("CancelManifest").With("id", manifest.ManifestId).With("request", manifest.Request),
             Cancellation.OfGroup group => database.Run("CancelGroup").With("scope", group.Scope).With("name", group.Name),
+            Cancellation.OfTrainRun asked => database.Run("ByIndex", "CancelTrainRun").With("train_run_id", asked.Id),
             Cancellation.OfRun run => database.Run("CancelRun").With("id", run.WorkQueueId),
             Cancellation.OfAttempt attempt => database.Run("CancelAttempt").With("id", attempt.MetadataId),
             _ => throw new UnreachableException(),
@@ -146,9 +155,10 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
         + $"{Quoting.Quote(runs.DeduplicationKey)}, and is still open. Nothing was queued. End that transaction, and try again.",
         new TimeoutException(cause.Message, cause));
 
-    private Transition Queueing(NewRuns runs)
+    private Transition Queueing(NewRuns runs, bool createsGroup = true)
     {
-        var transition = database.Run(runs is { Group: not null, Transaction: null } ? ["CreateGroupIfMissing"] : [])
+        createsGroup &= runs is { Group: not null, Transaction: null };
+        var transition = database.Run(createsGroup ? ["CreateGroupIfMissing"] : [])
             .With("scope", runs.Scope)
             .With("train", runs.Train)
             .With("inputs", runs.Inputs.ToArray())

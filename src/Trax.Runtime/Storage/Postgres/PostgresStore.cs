@@ -4,6 +4,8 @@ internal sealed class PostgresStore(Database database, TimeProvider time) : ISto
 {
     public IManifestStore Manifests { get; } = new PostgresManifests(database);
 
+    public IBacklogStore Backlogs { get; } = new PostgresBacklogs(database);
+
     public IQueueStore Queue { get; } = new PostgresQueue(database, time);
 
     public IAdmissionStore Admission { get; } =

@@ -24,7 +24,10 @@ internal sealed class Row(NpgsqlDataReader reader)
     public RunBudget? Budget() => Optional<long>("work_queue_id") is not { } id ? null : new RunBudget(
         id,
         Optional<long>("manifest_id"),
-        new RunPolicy(Get<int>("max_retries"), Get<TimeSpan>("retry_delay"), Optional<TimeSpan>("timeout")),
+        new RunPolicy(Get<int>("max_retries"), Get<TimeSpan>("retry_delay"), Optional<TimeSpan>("timeout"))
+        {
+            NoRetryOn = OptionalText("no_retry_on"),
+        },
         Get<int>("retries"),
         Get<int>("losses"),
         Get<int>("dispatch_attempts"));

@@ -69,6 +69,19 @@ internal sealed class Transition(Database database, params string[] statements)
         .With("log_messages", lines, line => line.Message)
         .With("log_exceptions", lines, line => line.Exception);
 
+    public Transition For(TrainRunRef? trainRun) => With("train_run_id", trainRun?.Id)
+        .With("train_run_name", trainRun?.Name)
+        .With("spec_digest", trainRun?.SpecDigest);
+
+    /// <summary>Passes the inputs of the runs that the last statement queues, and refuses those that are incomplete.</summary>
+    public Transition Deriving(IReadOnlyList<(long ManifestId, DerivedInput Input)> runs) =>
+        With("derived", runs, run => run.Input.Json).With("refusals", runs, run => run.Input.Refusal).Refusing(runs);
+
+    public Transition Refusing(IReadOnlyList<(long ManifestId, DerivedInput Input)> runs) =>
+        runs.Where(run => run.Input.Refusal is not null).Select(run => run.ManifestId).ToArray() is [_, ..] manifestIds
+            ? Then("RefuseRuns").With("refusing", manifestIds).With("cause", DerivedInput.Cause)
+            : this;
+
     /// <summary>Puts a lease's trains in the catalogue, once that is locked.</summary>
     public Transition Publishing(IReadOnlyList<OfferedTrain> trains) => Then("PublishTrains").Then("PruneCatalogue")
         .With("pools", trains, train => train.WorkerPool)

@@ -25,7 +25,7 @@ CREATE TYPE trax.change AS (
 	concurrency_key text,
 	manifest_id bigint
 );
-CREATE FUNCTION trax.admit(_scope text, _pool text, _trains text[], _slots integer, _after bigint, _patience interval, _yields_to_pending boolean, _worker_id uuid DEFAULT NULL::uuid, _full_names text[] DEFAULT NULL::text[], _keeps_inputs boolean DEFAULT false, _host_name text DEFAULT NULL::text, _host_environment text DEFAULT NULL::text, _host_instance_id text DEFAULT NULL::text, _host_labels jsonb DEFAULT NULL::jsonb, _most_pending integer DEFAULT NULL::integer, _hold interval DEFAULT NULL::interval) RETURNS TABLE(metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt integer, input jsonb, trace_parent text, scheduled_time timestamp with time zone, created_at timestamp with time zone, start_time timestamp with time zone, max_retries integer, retry_delay interval, timeout interval, retries integer, losses integer, dispatch_attempts integer, next text, due_in interval, bookmark bigint)
+CREATE FUNCTION trax.admit(_scope text, _pool text, _trains text[], _slots integer, _after bigint, _patience interval, _yields_to_pending boolean, _worker_id uuid DEFAULT NULL::uuid, _full_names text[] DEFAULT NULL::text[], _keeps_inputs boolean DEFAULT false, _host_name text DEFAULT NULL::text, _host_environment text DEFAULT NULL::text, _host_instance_id text DEFAULT NULL::text, _host_labels jsonb DEFAULT NULL::jsonb, _most_pending integer DEFAULT NULL::integer, _hold interval DEFAULT NULL::interval) RETURNS TABLE(metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt integer, input jsonb, trace_parent text, scheduled_time timestamp with time zone, created_at timestamp with time zone, start_time timestamp with time zone, max_retries integer, retry_delay interval, timeout interval, no_retry_on jsonb, retries integer, losses integer, dispatch_attempts integer, next text, due_in interval, bookmark bigint)
     LANGUAGE plpgsql
     SET plan_cache_mode TO 'force_generic_plan'
     SET jit TO 'off'
@@ -146,7 +146,7 @@ begin
             from taken where w.ctid = taken.run_row
             returning w.metadata_id, w.id, w.external_id, w.train as queued_as,
                 coalesce(_full_names[array_position(_trains, w.train)], w.train) as train, w.manifest_id, w.attempts, w.input,
-                w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses,
+                w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses,
                 w.dispatch_attempts, 1023 - (taken.sort_key >> 48) as rank
         ), attempt as (
             insert into trax.metadata (
@@ -161,8 +161,8 @@ begin
             select metadata_id, id, _scope, _pool, queued_as, rank, _now + _hold from run where _worker_id is null
         )
         select metadata_id, id, external_id, train, manifest_id, attempts, case when _worker_id is not null then input end,
-            trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, retries, losses, dispatch_attempts,
-            null::text, null::interval, null::bigint
+            trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, no_retry_on, retries, losses,
+            dispatch_attempts, null::text, null::interval, null::bigint
         from run;
         get diagnostics _started = row_count;
     end if;
@@ -247,6 +247,14 @@ begin
     end if;
     return cardinality(_changes) >= _batch;
 end $$;
+CREATE FUNCTION trax.cancel_backlogs(_manifest_ids bigint[]) RETURNS void
+    LANGUAGE sql
+    SET enable_seqscan TO 'off'
+    AS $$
+    update trax.train_run set next_tick_at = null, cancelled = cancelled + total - queued, updated_at = now()
+    where manifest_id = any(_manifest_ids) and next_tick_at is not null;
+    delete from trax.joined_tick where manifest_id = any(_manifest_ids) and is_complete
+$$;
 CREATE FUNCTION trax.catch_up(_scope text) RETURNS boolean
     LANGUAGE plpgsql
     SET plan_cache_mode TO 'force_generic_plan'
@@ -269,9 +277,11 @@ CREATE FUNCTION trax.copy_run_to_dead_letter() RETURNS trigger
     SET enable_seqscan TO 'off'
     AS $$
 begin
-    select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout
+    select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout,
+        derived_input, given_input, no_retry_on, train_run_id, is_backfill
     into new.external_id, new.scheduled_time, new.group_name, new.concurrency_key, new.train_deduplication_key,
-        new.max_retries, new.retry_delay, new.timeout
+        new.max_retries, new.retry_delay, new.timeout, new.derived_input, new.given_input, new.no_retry_on, new.train_run_id,
+        new.is_backfill
     from trax.work_queue where id = new.work_queue_id;
     return new;
 end $$;
@@ -287,14 +297,20 @@ begin
       and (select rate_starts from trax.manifest_group where scope = run.scope and name = run.group_name) is not null;
     return null;
 end $$;
-CREATE FUNCTION trax.fill_in_keys() RETURNS trigger
+CREATE FUNCTION trax.fill_in_run() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET enable_seqscan TO 'off'
     AS $$
 begin
     if new.manifest_id is not null then
-        new.concurrency_key := (select concurrency_key from trax.manifest where id = new.manifest_id);
+        select concurrency_key, no_retry_on into new.concurrency_key, new.no_retry_on
+        from trax.manifest where id = new.manifest_id;
+        new.input := trax.input_of(new.input, new.derived_input, new.given_input);
+        if not new.is_backfill and not new.takes_turns and new.concurrency_key is null then
+            new.turn := (select (id << 8) - 1 from trax.work_queue
+                         where manifest_id = new.manifest_id and is_backfill order by id limit 1);
+        end if;
     elsif not exists (
         select from trax.work_queue
         where scope = new.scope and train = new.train and train_deduplication_key = new.deduplication_key
@@ -329,6 +345,29 @@ $$;
 CREATE FUNCTION trax.in_scopes(_scope text, _scopes text[]) RETURNS boolean
     LANGUAGE sql IMMUTABLE
     AS $$ select coalesce(_scope = any(_scopes), _scope <> '') $$;
+CREATE FUNCTION trax.lay_over(_under jsonb, _over jsonb) RETURNS jsonb
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE
+    AS $$
+begin
+    if jsonb_typeof(_under) = 'object' and jsonb_typeof(_over) = 'object' then
+        return _under || coalesce(
+            (select jsonb_object_agg(key, trax.lay_over(_under -> key, value)) from jsonb_each(_over)), '{}');
+    end if;
+    return coalesce(_over, _under);
+end $$;
+CREATE FUNCTION trax.input_of(_declared jsonb, _derived jsonb, _given jsonb) RETURNS jsonb
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN CASE WHEN ((_derived IS NULL) AND (_given IS NULL)) THEN _declared ELSE trax.lay_over(trax.lay_over(_declared, _derived), _given) END;
+CREATE FUNCTION trax.join_tick(_dependent bigint, _after text[], _time timestamp with time zone, _parent text, _is_backfill boolean) RETURNS boolean
+    LANGUAGE sql
+    AS $$
+    insert into trax.joined_tick as tick (manifest_id, scheduled_time, parents, is_complete, is_backfill)
+    values (_dependent, _time, array[_parent], _after <@ array[_parent], _is_backfill)
+    on conflict (manifest_id, scheduled_time) do update set
+        parents = array_remove(tick.parents, _parent) || _parent, is_complete = _after <@ (tick.parents || _parent),
+        is_backfill = tick.is_backfill and _is_backfill, updated_at = now()
+    returning is_complete
+$$;
 CREATE FUNCTION trax.known_trains() RETURNS TABLE(scope text, name text)
     LANGUAGE sql STABLE
     AS $$
@@ -486,6 +525,12 @@ CASE
 END) STORED NOT NULL COLLATE pg_catalog."C",
     place bigint GENERATED ALWAYS AS (((((31 - priority))::bigint << 48) + COALESCE(turn, (id << 8)))) STORED NOT NULL,
     is_limited boolean GENERATED ALWAYS AS (((group_name IS NOT NULL) OR (concurrency_key IS NOT NULL) OR takes_turns)) STORED NOT NULL,
+    derived_input jsonb,
+    given_input jsonb,
+    no_retry_on jsonb,
+    train_run_id text COLLATE pg_catalog."C",
+    is_backfill boolean DEFAULT false NOT NULL,
+    refusal text,
     CONSTRAINT state_is_whole CHECK (
 CASE status
     WHEN 'dispatched'::text THEN (metadata_id IS NOT NULL)
@@ -535,6 +580,23 @@ begin
         perform pg_notify('trax', 'finished');
     end if;
 end $$;
+CREATE FUNCTION trax.note_dependent_change() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+    if new.deleted_at is not null then
+        perform trax.cancel_backlogs(array[new.id]);
+    end if;
+    if new.deleted_at is not null or new.after is null or new.join_rule <> 'same_tick' then
+        delete from trax.joined_tick where manifest_id = new.id;
+    else
+        update trax.joined_tick set is_complete = new.after <@ parents
+        where manifest_id = new.id and is_complete <> (new.after <@ parents);
+    end if;
+    return null;
+end $$;
 CREATE FUNCTION trax.note_group_change() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -570,6 +632,38 @@ begin
     perform pg_notify('trax', 'jobs:' || run.scope || '/' || pool.name)
     from (select distinct scope, worker_pool, train from changed where state = 'ready' or is_limited and state <> 'delayed') run,
         trax.pool_of(run.scope, run.worker_pool, run.train) pool;
+    return null;
+end $$;
+CREATE FUNCTION trax.note_run_ended() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+declare
+    _has_completed boolean := (select train_state from trax.metadata where id = old.metadata_id) is not distinct from 'completed';
+    _has_failed boolean;
+    _frees_a_tick boolean;
+begin
+    if old.train_run_id is not null then
+        _has_failed := exists (select from trax.dead_letter where work_queue_id = old.id);
+        update trax.train_run set
+            completed = completed + _has_completed::int, failed = failed + _has_failed::int,
+            cancelled = cancelled + (not _has_completed and not _has_failed)::int, updated_at = now()
+        where id = old.train_run_id;
+    end if;
+    if _has_completed and old.manifest_id is not null then
+        -- "Is not distinct from" cannot use an index on scope, which leaves the one on "after".
+        select bool_or(trax.join_tick(dependent.id, dependent.after, old.scheduled_time, parent.external_id, old.is_backfill))
+        into _frees_a_tick
+        from trax.manifest parent, lateral (
+            select * from trax.manifest
+            where after @> array[parent.external_id] and scope is not distinct from parent.scope
+              and join_rule = 'same_tick' and deleted_at is null offset 0) dependent
+        where parent.id = old.manifest_id;
+    end if;
+    if _frees_a_tick or old.is_backfill then
+        perform pg_notify('trax', 'manifests');
+    end if;
     return null;
 end $$;
 CREATE FUNCTION trax.pool_of(_scope text, _worker_pool text, _train text) RETURNS TABLE(name text)
@@ -765,7 +859,12 @@ CREATE TABLE trax.dead_letter (
     train_deduplication_key text COLLATE pg_catalog."C",
     max_retries integer,
     retry_delay interval,
-    timeout interval
+    timeout interval,
+    derived_input jsonb,
+    given_input jsonb,
+    no_retry_on jsonb,
+    train_run_id text COLLATE pg_catalog."C",
+    is_backfill boolean DEFAULT false NOT NULL
 );
 ALTER TABLE trax.dead_letter ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
     SEQUENCE NAME trax.dead_letter_id_seq
@@ -797,6 +896,14 @@ ALTER TABLE trax.group_start ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTIT
     NO MINVALUE
     NO MAXVALUE
     CACHE 1
+);
+CREATE TABLE trax.joined_tick (
+    manifest_id bigint NOT NULL,
+    scheduled_time timestamp with time zone NOT NULL,
+    parents text[] NOT NULL COLLATE pg_catalog."C",
+    is_complete boolean NOT NULL,
+    is_backfill boolean NOT NULL,
+    updated_at timestamp with time zone DEFAULT now() NOT NULL
 );
 CREATE TABLE trax.lane (
     scope text NOT NULL COLLATE pg_catalog."C",
@@ -859,7 +966,14 @@ CREATE TABLE trax.manifest (
     updated_at timestamp with time zone DEFAULT now() NOT NULL,
     deleted_at timestamp with time zone,
     concurrency_key text COLLATE pg_catalog."C",
-    is_one_off boolean DEFAULT false NOT NULL
+    is_one_off boolean DEFAULT false NOT NULL,
+    join_rule text DEFAULT 'latest'::text NOT NULL,
+    dependent_schedule jsonb,
+    dependent_since timestamp with time zone,
+    input_from jsonb,
+    no_retry_on jsonb,
+    is_held boolean DEFAULT false NOT NULL,
+    skipped_ticks jsonb
 )
 WITH (autovacuum_vacuum_scale_factor='0.05');
 CREATE TABLE trax.manifest_group (
@@ -899,7 +1013,9 @@ CREATE TABLE trax.manifest_total (
     completed bigint NOT NULL,
     failed bigint NOT NULL,
     cancelled bigint NOT NULL,
-    last_ended_at timestamp with time zone NOT NULL
+    last_ended_at timestamp with time zone NOT NULL,
+    timed bigint DEFAULT 0 NOT NULL,
+    seconds double precision DEFAULT 0 NOT NULL
 )
 WITH (fillfactor='80');
 CREATE TABLE trax.metadata (
@@ -1027,6 +1143,26 @@ CREATE TABLE trax.train_route (
     train text NOT NULL COLLATE pg_catalog."C",
     worker_pool text NOT NULL COLLATE pg_catalog."C"
 );
+CREATE TABLE trax.train_run (
+    id text NOT NULL COLLATE pg_catalog."C",
+    scope text NOT NULL COLLATE pg_catalog."C",
+    name text COLLATE pg_catalog."C",
+    spec_digest text,
+    manifest_id bigint,
+    run_id text COLLATE pg_catalog."C",
+    given_input jsonb,
+    schedule jsonb,
+    next_tick_at timestamp with time zone,
+    max_active integer NOT NULL,
+    total integer NOT NULL,
+    queued integer DEFAULT 0 NOT NULL,
+    completed integer DEFAULT 0 NOT NULL,
+    failed integer DEFAULT 0 NOT NULL,
+    cancelled integer DEFAULT 0 NOT NULL,
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    updated_at timestamp with time zone DEFAULT now() NOT NULL
+)
+WITH (fillfactor='80');
 CREATE TABLE trax.uncounted (
     first_id bigint NOT NULL,
     ids bigint[] NOT NULL,
@@ -1063,43 +1199,46 @@ COPY trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train,
 COPY trax.counter (last_id) FROM stdin;
 0
 \.
-COPY trax.dead_letter (id, scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts, reason, failure_exception, failure_junction, failure_reason, stack_trace, status, dead_lettered_at, resolved_at, resolution_note, external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout) FROM stdin;
-1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	awaiting_intervention	2026-12-25 04:21:17.159219+00	\N	\N	01a2ab6e-8507-7e69-921d-aed3f0860ac7	2026-12-25 04:21:16.683972+00	\N	\N	\N	2	00:00:00.1	00:20:00
+COPY trax.dead_letter (id, scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts, reason, failure_exception, failure_junction, failure_reason, stack_trace, status, dead_lettered_at, resolved_at, resolution_note, external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout, derived_input, given_input, no_retry_on, train_run_id, is_backfill) FROM stdin;
+1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	awaiting_intervention	2026-12-25 08:17:21.221972+00	\N	\N	01a2ac46-a567-7fa4-887e-0541f328b644	2026-12-25 08:17:20.747453+00	\N	\N	\N	2	00:00:00.1	00:20:00	\N	\N	\N	\N	f
 \.
 COPY trax.duration_total (scope, train, measure, up_to, attempts, seconds) FROM stdin;
 \.
 COPY trax.group_start (id, scope, group_name, started_at) FROM stdin;
 \.
+COPY trax.joined_tick (manifest_id, scheduled_time, parents, is_complete, is_backfill, updated_at) FROM stdin;
+\.
 COPY trax.lane (scope, group_name, worker_pool, train, place, sort_key, is_open, opens_at) FROM stdin;
 	partner		Trax.Faults.IJobTrain	8725724278032128	287948901175002880	t	\N
 \.
 COPY trax.log (id, metadata_id, logged_at, level, category, message, exception) FROM stdin;
-1	3	2026-12-25 04:21:16.695543+00	information	Trax.Faults.DoJob	for good	\N
-2	4	2026-12-25 04:21:16.920865+00	information	Trax.Faults.DoJob	for good	\N
-3	5	2026-12-25 04:21:17.150726+00	information	Trax.Faults.DoJob	for good	\N
+1	3	2026-12-25 08:17:20.756581+00	information	Trax.Faults.DoJob	for good	\N
+2	4	2026-12-25 08:17:20.957813+00	information	Trax.Faults.DoJob	for good	\N
+3	5	2026-12-25 08:17:21.220098+00	information	Trax.Faults.DoJob	for good	\N
 \.
-COPY trax.manifest (id, scope, external_id, source, train, input, schedule, after, dormant, worker_pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay, on_dead_letter, is_enabled, next_tick_at, next_run_at, last_tick_at, revision, last_success_time, consecutive_failures, run_request, requested_run_id, cancel_request, created_at, updated_at, deleted_at, concurrency_key, is_one_off) FROM stdin;
-1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 04:21:16.424615+00	0	\N	\N	\N	2026-12-25 04:21:15.044429+00	2026-12-25 04:21:16.424615+00	\N	\N	f
-2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 04:21:16.436603+00	3	2026-12-25 04:21:16.523566+00	0	\N	\N	\N	2026-12-25 04:21:15.158494+00	2026-12-25 04:21:16.523566+00	\N	\N	f
+COPY trax.manifest (id, scope, external_id, source, train, input, schedule, after, dormant, worker_pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay, on_dead_letter, is_enabled, next_tick_at, next_run_at, last_tick_at, revision, last_success_time, consecutive_failures, run_request, requested_run_id, cancel_request, created_at, updated_at, deleted_at, concurrency_key, is_one_off, join_rule, dependent_schedule, dependent_since, input_from, no_retry_on, is_held, skipped_ticks) FROM stdin;
+1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 08:17:20.589205+00	0	\N	\N	\N	2026-12-25 08:17:19.231604+00	2026-12-25 08:17:20.589205+00	\N	\N	f	latest	\N	\N	\N	\N	f	\N
+2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 08:17:20.596587+00	3	2026-12-25 08:17:20.657175+00	0	\N	\N	\N	2026-12-25 08:17:19.32808+00	2026-12-25 08:17:20.657175+00	\N	\N	f	latest	\N	2026-12-25 08:17:19.32808+00	\N	\N	f	\N
 \.
 COPY trax.manifest_group (id, scope, name, source, max_active_jobs, priority, is_enabled, max_active_per_key, rate_starts, rate_per) FROM stdin;
 1		reports	code	2	5	t	1	\N	\N
 3		partner	code	\N	0	t	1	5	00:00:01
 \.
-COPY trax.manifest_total (manifest_id, completed, failed, cancelled, last_ended_at) FROM stdin;
+COPY trax.manifest_total (manifest_id, completed, failed, cancelled, last_ended_at, timed, seconds) FROM stdin;
 \.
 COPY trax.metadata (id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, parent_id, worker_pool, worker_id, created_at, scheduled_time, start_time, end_time, cancel_requested, input, output, failure_exception, failure_junction, failure_reason, stack_trace, current_junction, junction_started_at, host_name, host_environment, host_instance_id, host_labels) FROM stdin;
-1	01a2ab6e-7f31-788d-8746-2d085f817ad5		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:16.11904+00	2026-12-25 04:21:15.186324+00	2026-12-25 04:21:16.130614+00	2026-12-25 04:21:16.424615+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-15547	\N
-2	01a2ab6e-8428-7272-bfa5-fa81ed9f0d71		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:16.469693+00	2026-12-25 04:21:16.436603+00	2026-12-25 04:21:16.479995+00	2026-12-25 04:21:16.523566+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-15547	\N
-3	01a2ab6e-8507-7e69-921d-aed3f0860ac7		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:16.686416+00	2026-12-25 04:21:16.683972+00	2026-12-25 04:21:16.686668+00	2026-12-25 04:21:16.78849+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-15547	\N
-4	01a2ab6e-8507-7e69-921d-aed3f0860ac7		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:16.91807+00	2026-12-25 04:21:16.683972+00	2026-12-25 04:21:16.918271+00	2026-12-25 04:21:16.924659+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-15547	\N
-5	01a2ab6e-8507-7e69-921d-aed3f0860ac7		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:17.147145+00	2026-12-25 04:21:16.683972+00	2026-12-25 04:21:17.147424+00	2026-12-25 04:21:17.159219+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-15547	\N
-6	01a2ab6e-8757-7b71-b787-09667044bca3		Trax.Faults.IJobTrain	cancelled	1	\N	4	\N	\N	\N	2026-12-25 04:21:17.277106+00	2109-02-13 04:21:17.270531+00	\N	2026-12-25 04:21:17.277106+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
-7	01a2ab6e-8778-7786-94e5-b7cfb825e7ad		Trax.Faults.IJobTrain	in_progress	1	\N	6	\N	default	00f7a456-cbfb-412e-b15b-18a5b2d6b655	2026-12-25 04:21:17.306816+00	2026-12-25 04:21:17.304901+00	2026-12-25 04:21:17.306995+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-15547	\N
+1	01a2ac46-a011-7a0a-ad58-1a15ac3efcdf		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.354739+00	2026-12-25 08:17:19.382553+00	2026-12-25 08:17:20.360854+00	2026-12-25 08:17:20.589205+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
+2	01a2ac46-a4ee-7203-bf37-1c1485a1df11		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.61205+00	2026-12-25 08:17:20.596587+00	2026-12-25 08:17:20.624515+00	2026-12-25 08:17:20.657175+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
+3	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.749057+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:20.749272+00	2026-12-25 08:17:20.827142+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
+4	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.955552+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:20.955752+00	2026-12-25 08:17:20.961485+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
+5	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:21.218305+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:21.218415+00	2026-12-25 08:17:21.221972+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
+6	01a2ac46-a79b-7daa-8e86-daf821c3d826		Trax.Faults.IJobTrain	cancelled	1	\N	4	\N	\N	\N	2026-12-25 08:17:21.310515+00	2109-02-13 08:17:21.306426+00	\N	2026-12-25 08:17:21.310515+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
+7	01a2ac46-a7ad-7d3c-9103-805ec7b73bd8		Trax.Faults.IJobTrain	in_progress	1	\N	6	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:21.327354+00	2026-12-25 08:17:21.325773+00	2026-12-25 08:17:21.32756+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
 \.
 COPY trax.migration ("MigrationId", "ProductVersion") FROM stdin;
 00000000000001_Initial	10.0.15
 00000000000002_AddAdmission	10.0.15
+00000000000003_AddPipelines	10.0.15
 \.
 COPY trax.offered_train (scope, worker_pool, name, aliases, input_schema) FROM stdin;
 	default	Trax.Faults.IJobTrain	{Trax.Faults.IJobTrain,IJobTrain}	{"type":"object","properties":{"act":{"enum":["Work","Throw","TimeOutByItself","Wait","WaitAndReturn","Block","KillProcess","Flood","ReturnBadText","ThrowBadText"],"default":"Work","type":"string","x-values":[0,1,2,3,4,5,6,7,8,9]},"times":{"type":"integer","format":"int32"},"milliseconds":{"type":"integer","format":"int32"},"text":{"type":"string"},"repeat":{"type":"integer","format":"int32"}},"additionalProperties":false,"x-order":["act","times","milliseconds","text","repeat"]}
@@ -1109,7 +1248,7 @@ COPY trax.outcome_total (span, start, scope, train, completed, failed, cancelled
 COPY trax.pool_activity (scope, worker_pool, last_started_at, sender_expires_at, is_unreachable) FROM stdin;
 \.
 COPY trax.pool_demand (scope, worker_pool, trains, wanted, sort_key, since, expires_at) FROM stdin;
-	default	{Trax.Faults.IJobTrain,IJobTrain}	0	\N	2026-12-25 04:21:16.529347+00	2026-12-25 04:21:19.529347+00
+	default	{Trax.Faults.IJobTrain,IJobTrain}	0	\N	2026-12-25 08:17:20.662996+00	2026-12-25 08:17:23.662996+00
 \.
 COPY trax.pool_destination (scope, worker_pool, settings) FROM stdin;
 \.
@@ -1125,15 +1264,17 @@ COPY trax.setting (scope, key, value) FROM stdin;
 \.
 COPY trax.train_route (scope, train, worker_pool) FROM stdin;
 \.
+COPY trax.train_run (id, scope, name, spec_digest, manifest_id, run_id, given_input, schedule, next_tick_at, max_active, total, queued, completed, failed, cancelled, created_at, updated_at) FROM stdin;
+\.
 COPY trax.uncounted (first_id, ids, noted_at) FROM stdin;
 \.
-COPY trax.work_queue (id, external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns, scheduled_time, run_at, max_retries, retry_delay, timeout, metadata_id, attempts, retries, losses, dispatch_attempts, ending, held_by, deduplication_key, trace_parent, concurrency_key, turn, train_deduplication_key) FROM stdin;
-5	01a2ab6e-8776-7b14-a88e-8dd7e1580bb0		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 04:21:17.301902+00	2109-02-13 04:21:17.301902+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later
-6	01a2ab6e-8778-7786-94e5-b7cfb825e7ad		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 04:21:17.304901+00	2026-12-25 04:21:17.304901+00	2	00:00:00.1	00:20:00	7	1	0	0	0	\N	\N	\N	\N	\N	\N	\N
-7	01a2ab6e-879d-722c-a8ff-494ac32639c1		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 04:21:17.344573+00	2026-12-25 04:21:17.344573+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	1792	\N
+COPY trax.work_queue (id, external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns, scheduled_time, run_at, max_retries, retry_delay, timeout, metadata_id, attempts, retries, losses, dispatch_attempts, ending, held_by, deduplication_key, trace_parent, concurrency_key, turn, train_deduplication_key, derived_input, given_input, no_retry_on, train_run_id, is_backfill, refusal) FROM stdin;
+5	01a2ac46-a7ab-7eeb-96d7-5c334b378dc3		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 08:17:21.323382+00	2109-02-13 08:17:21.323382+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later	\N	\N	\N	\N	f	\N
+6	01a2ac46-a7ad-7d3c-9103-805ec7b73bd8		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 08:17:21.325773+00	2026-12-25 08:17:21.325773+00	2	00:00:00.1	00:20:00	7	1	0	0	0	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	f	\N
+7	01a2ac46-a7c5-77f8-a31f-032e06509f84		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 08:17:21.351384+00	2026-12-25 08:17:21.351384+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	1792	\N	\N	\N	\N	\N	f	\N
 \.
 COPY trax.worker (id, scope, worker_pool, version, instance, concurrency, trains, lease, started_at, heartbeat_at, expires_at, watched_at, schema_version, runs_jobs, further_pools, further_slots) FROM stdin;
-00f7a456-cbfb-412e-b15b-18a5b2d6b655		default	953f43ad21bf	host-15547	1	{Trax.Faults.IJobTrain}	00:00:12	2026-12-25 04:21:16.070721+00	2026-12-25 04:21:17.343151+00	2026-12-25 04:21:29.343151+00	2026-12-25 04:21:17.343151+00	2	f	{}	{}
+0efdcd3c-fdcd-4015-97fa-4faf6e69b08c		default	56f5df943b82	host-6868	1	{Trax.Faults.IJobTrain}	00:00:12	2026-12-25 08:17:20.321809+00	2026-12-25 08:17:20.321809+00	2026-12-25 08:17:32.321809+00	2026-12-25 08:17:20.321809+00	2	f	{}	{}
 \.
 SELECT pg_catalog.setval('trax.dead_letter_id_seq', 1, true);
 SELECT pg_catalog.setval('trax.group_start_id_seq', 1, false);
@@ -1153,6 +1294,8 @@ ALTER TABLE ONLY trax.duration_total
     ADD CONSTRAINT duration_total_pkey PRIMARY KEY (scope, train, measure, up_to);
 ALTER TABLE ONLY trax.group_start
     ADD CONSTRAINT group_start_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY trax.joined_tick
+    ADD CONSTRAINT joined_tick_pkey PRIMARY KEY (manifest_id, scheduled_time);
 ALTER TABLE ONLY trax.lane
     ADD CONSTRAINT lane_pkey PRIMARY KEY (scope, group_name, worker_pool, train);
 ALTER TABLE ONLY trax.log
@@ -1187,6 +1330,8 @@ ALTER TABLE ONLY trax.setting
     ADD CONSTRAINT setting_pkey PRIMARY KEY (scope, key);
 ALTER TABLE ONLY trax.train_route
     ADD CONSTRAINT train_route_pkey PRIMARY KEY (scope, train);
+ALTER TABLE ONLY trax.train_run
+    ADD CONSTRAINT train_run_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY trax.uncounted
     ADD CONSTRAINT uncounted_pkey PRIMARY KEY (first_id);
 ALTER TABLE ONLY trax.work_queue
@@ -1200,9 +1345,13 @@ CREATE INDEX background_job_untaken ON trax.background_job USING btree (created_
 CREATE INDEX dead_letter_manifest ON trax.dead_letter USING btree (manifest_id) WHERE (manifest_id IS NOT NULL);
 CREATE INDEX dead_letter_open ON trax.dead_letter USING btree (scope, id) WHERE (status = 'awaiting_intervention'::text);
 CREATE INDEX dead_letter_open_by_manifest ON trax.dead_letter USING btree (manifest_id, id) WHERE (status = 'awaiting_intervention'::text);
+CREATE INDEX dead_letter_pausing ON trax.dead_letter USING btree (manifest_id, id) WHERE ((status = 'awaiting_intervention'::text) AND (NOT is_backfill));
 CREATE INDEX dead_letter_resolved ON trax.dead_letter USING btree (resolved_at) WHERE (resolved_at IS NOT NULL);
 CREATE INDEX dead_letter_run ON trax.dead_letter USING btree (external_id);
 CREATE INDEX group_start_window ON trax.group_start USING btree (scope, group_name, started_at);
+CREATE INDEX joined_tick_complete ON trax.joined_tick USING btree (manifest_id, is_backfill, scheduled_time) WHERE is_complete;
+CREATE INDEX joined_tick_incomplete ON trax.joined_tick USING btree (updated_at) WHERE (NOT is_complete);
+CREATE INDEX joined_tick_time ON trax.joined_tick USING btree (scheduled_time);
 CREATE INDEX lane_open ON trax.lane USING btree (scope, worker_pool, train, sort_key) WHERE is_open;
 CREATE INDEX lane_opening ON trax.lane USING btree (scope, opens_at) WHERE (opens_at IS NOT NULL);
 CREATE INDEX log_attempt ON trax.log USING btree (metadata_id, id);
@@ -1215,12 +1364,17 @@ CREATE UNIQUE INDEX metadata_direct ON trax.metadata USING btree (external_id) W
 CREATE INDEX metadata_manifest ON trax.metadata USING btree (manifest_id, id) WHERE (manifest_id IS NOT NULL);
 CREATE INDEX metadata_run ON trax.metadata USING btree (external_id);
 CREATE INDEX metadata_running ON trax.metadata USING btree (worker_id) WHERE (train_state = 'in_progress'::text);
+CREATE INDEX metadata_tick ON trax.metadata USING btree (manifest_id, scheduled_time, id) WHERE ((manifest_id IS NOT NULL) AND (train_state = 'completed'::text));
 CREATE INDEX metadata_train ON trax.metadata USING btree (scope, name, created_at);
 CREATE INDEX metadata_troubled_run ON trax.metadata USING btree (work_queue_id) WHERE ((attempt > 1) OR (train_state = ANY (ARRAY['failed'::text, 'cancelled'::text])));
 CREATE INDEX metadata_unsuccessful ON trax.metadata USING btree (scope, name, train_state, created_at, id) WHERE (train_state = ANY (ARRAY['failed'::text, 'cancelled'::text]));
 CREATE INDEX metadata_unsuccessful_by_manifest ON trax.metadata USING btree (manifest_id, id) WHERE ((train_state = ANY (ARRAY['failed'::text, 'cancelled'::text])) AND (manifest_id IS NOT NULL));
 CREATE INDEX queue_change_order ON trax.queue_change USING btree (scope, ((concurrency_key IS NOT NULL)), id);
 CREATE INDEX train_route_short ON trax.train_route USING btree (scope, trax.short_name(train));
+CREATE INDEX train_run_open ON trax.train_run USING btree (manifest_id, created_at) WHERE (next_tick_at IS NOT NULL);
+CREATE INDEX train_run_resource ON trax.train_run USING btree (scope, name) WHERE (name IS NOT NULL);
+CREATE INDEX train_run_updated ON trax.train_run USING btree (updated_at);
+CREATE INDEX work_queue_backfill ON trax.work_queue USING btree (manifest_id, id) WHERE is_backfill;
 CREATE INDEX work_queue_delayed ON trax.work_queue USING btree (run_at) WHERE (status = 'delayed'::text);
 CREATE INDEX work_queue_dispatched ON trax.work_queue USING btree (scope, group_name) WHERE (status = 'dispatched'::text);
 CREATE INDEX work_queue_ending ON trax.work_queue USING btree (ending) WHERE (ending IS NOT NULL);
@@ -1238,9 +1392,11 @@ CREATE UNIQUE INDEX work_queue_train_key ON trax.work_queue USING btree (scope, 
 CREATE INDEX work_queue_unlimited ON trax.work_queue USING btree (scope, COALESCE(worker_pool, ''::text), train, place) WHERE ((state = 'ready'::text) AND (NOT is_limited));
 CREATE TRIGGER copy_run BEFORE INSERT ON trax.dead_letter FOR EACH ROW WHEN ((new.external_id IS NULL)) EXECUTE FUNCTION trax.copy_run_to_dead_letter();
 CREATE TRIGGER count_start AFTER UPDATE OF start_time ON trax.metadata FOR EACH ROW WHEN (((old.start_time IS NULL) AND (new.start_time IS NOT NULL))) EXECUTE FUNCTION trax.count_start();
-CREATE TRIGGER fill_in_keys BEFORE INSERT ON trax.work_queue FOR EACH ROW WHEN (((new.manifest_id IS NOT NULL) OR ((new.deduplication_key IS NOT NULL) AND (new.train_deduplication_key IS NULL)))) EXECUTE FUNCTION trax.fill_in_keys();
+CREATE TRIGGER fill_in_run BEFORE INSERT ON trax.work_queue FOR EACH ROW WHEN (((new.manifest_id IS NOT NULL) OR ((new.deduplication_key IS NOT NULL) AND (new.train_deduplication_key IS NULL)))) EXECUTE FUNCTION trax.fill_in_run();
 CREATE TRIGGER note_change AFTER INSERT OR DELETE OR UPDATE ON trax.manifest_group FOR EACH ROW EXECUTE FUNCTION trax.note_group_change();
 CREATE TRIGGER note_deleted AFTER DELETE ON trax.work_queue REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION trax.note_run_changes();
+CREATE TRIGGER note_dependent_change AFTER UPDATE OF after, join_rule, deleted_at ON trax.manifest FOR EACH ROW WHEN ((((old.after IS DISTINCT FROM new.after) OR (old.join_rule IS DISTINCT FROM new.join_rule)) OR (old.deleted_at IS DISTINCT FROM new.deleted_at))) EXECUTE FUNCTION trax.note_dependent_change();
+CREATE TRIGGER note_ended AFTER DELETE ON trax.work_queue FOR EACH ROW WHEN (((old.manifest_id IS NOT NULL) OR (old.train_run_id IS NOT NULL))) EXECUTE FUNCTION trax.note_run_ended();
 CREATE TRIGGER note_inserted AFTER INSERT ON trax.work_queue REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION trax.note_run_changes();
 CREATE TRIGGER note_updated_from AFTER UPDATE ON trax.work_queue REFERENCING OLD TABLE AS changed FOR EACH STATEMENT WHEN ((current_setting('trax.admitting'::text, true) IS DISTINCT FROM 'on'::text)) EXECUTE FUNCTION trax.note_run_changes();
 CREATE TRIGGER note_updated_to AFTER UPDATE ON trax.work_queue REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((current_setting('trax.admitting'::text, true) IS DISTINCT FROM 'on'::text)) EXECUTE FUNCTION trax.note_run_changes();

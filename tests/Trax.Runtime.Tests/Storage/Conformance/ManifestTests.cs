@@ -160,7 +160,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         Assert.Equal(
             [TrainState.Failed, TrainState.Cancelled, TrainState.Cancelled],
             (await All<Metadata>()).Select(attempt => attempt.TrainState).Order());
-        Assert.Null(await Store.Manifests.TriggerAsync(manifest.Id, null, default));
+        Assert.Null(await Store.Manifests.TriggerAsync(new(manifest.Id), default));
     }
 
     [Fact]
@@ -169,15 +169,15 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
         var once = Defined("once") with { Schedule = Schedule.At(DateTimeOffset.UtcNow.AddMinutes(-5)) };
         var manifest = await Declare(once);
         await Tick();
-        Assert.NotNull(await Store.Manifests.TriggerAsync(manifest.Id, "request-1", default));
+        Assert.NotNull(await Store.Manifests.TriggerAsync(new(manifest.Id, "request-1"), default));
         Assert.Equal(2, (await All<WorkQueue>()).Count);
         await Store.Manifests.DeleteAsync([manifest.Id], default);
 
         var again = await Declare(once);
 
         Assert.Equal((manifest.Id, null, null), (again.Id, again.NextRunTime, again.DeletedAt));
-        Assert.Null(await Store.Manifests.TriggerAsync(manifest.Id, "request-1", default));
-        var next = await Store.Manifests.TriggerAsync(manifest.Id, "request-2", default);
+        Assert.Null(await Store.Manifests.TriggerAsync(new(manifest.Id, "request-1"), default));
+        var next = await Store.Manifests.TriggerAsync(new(manifest.Id, "request-2"), default);
         Assert.Equal(next!.ExternalId, (await Single<Manifest>()).RequestedRunId);
     }
 

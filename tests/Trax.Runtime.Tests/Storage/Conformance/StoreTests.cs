@@ -90,7 +90,7 @@ public abstract class StoreTests(Provider provider) : IAsyncLifetime
         default);
 
     internal async Task<QueuedRun> Trigger(Manifest manifest) =>
-        (await Store.Manifests.TriggerAsync(manifest.Id, null, default))!;
+        (await Store.Manifests.TriggerAsync(new(manifest.Id), default))!;
 
     internal async Task<QueuedRun> Enqueue(int priority = 0, string train = Train, string scope = "") =>
         (await Store.Queue.EnqueueAsync(new NewRuns(scope, train, ["""{"n": 7}"""]) { Priority = priority }, default)).Single();

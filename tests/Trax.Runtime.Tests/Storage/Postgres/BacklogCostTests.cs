@@ -52,7 +52,7 @@ public sealed class BacklogCostTests
         // Everything that the scheduler and one worker do for a tick of a healthy manifest.
         async Task<int> PassAsync()
         {
-            await store.Manifests.TriggerAsync(1, null, default);
+            await store.Manifests.TriggerAsync(new(1), default);
             await store.Admission.CatchUpAsync(Scopes.App, 2000, default);
             var claimed = (await store.Admission.ClaimAsync(new Offer(metered.Worker, Pool, Slots), default)).Attempts;
             Assert.Contains(claimed, attempt => attempt.Metadata.ManifestId == 1);

@@ -98,7 +98,7 @@ public sealed class QueryPlanTests
         await CheapStep(() => store.Outbox.ReturnAsync([sent[2].MetadataId], default));
         await CheapStep(() => store.Outbox.HoldAsync(Pool, sent.ConvertAll(job => job.MetadataId), default, false, default));
         await Cheap(() => HandOver());
-        await Cheap(() => store.DeadLetters.RetryAsync([1, 2, 3], null, default));
+        await Cheap(() => store.DeadLetters.RetryAsync([1, 2, 3], null, null, default));
         await Cheap(() => store.Queue.EnqueueAsync(new NewRuns("", Train, ["1"]) { DeduplicationKey = "once" }, default));
         await Cheap(() => store.Reports.ReadyRunsAsync(Batch, default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.FromDays(30), 1000, default));

@@ -75,7 +75,7 @@ create or replace function trax.admit(
 returns table (
     metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt int, input jsonb,
     trace_parent text, scheduled_time timestamptz, created_at timestamptz, start_time timestamptz,
-    max_retries int, retry_delay interval, timeout interval, retries int, losses int, dispatch_attempts int,
+    max_retries int, retry_delay interval, timeout interval, no_retry_on jsonb, retries int, losses int, dispatch_attempts int,
     next text, due_in interval, bookmark bigint)
 language plpgsql
 set plan_cache_mode = force_generic_plan set jit = off set enable_seqscan = off set enable_bitmapscan = off
@@ -195,7 +195,7 @@ begin
             from taken where w.ctid = taken.run_row
             returning w.metadata_id, w.id, w.external_id, w.train as queued_as,
                 coalesce(_full_names[array_position(_trains, w.train)], w.train) as train, w.manifest_id, w.attempts, w.input,
-                w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses,
+                w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses,
                 w.dispatch_attempts, 1023 - (taken.sort_key >> 48) as rank
         ), attempt as (
             insert into trax.metadata (
@@ -210,8 +210,8 @@ begin
             select metadata_id, id, _scope, _pool, queued_as, rank, _now + _hold from run where _worker_id is null
         )
         select metadata_id, id, external_id, train, manifest_id, attempts, case when _worker_id is not null then input end,
-            trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, retries, losses, dispatch_attempts,
-            null::text, null::interval, null::bigint
+            trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, no_retry_on, retries, losses,
+            dispatch_attempts, null::text, null::interval, null::bigint
         from run;
         get diagnostics _started = row_count;
     end if;

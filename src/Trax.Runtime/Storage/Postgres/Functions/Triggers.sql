@@ -52,12 +52,19 @@ end $$;
 create or replace trigger note_change after insert or update or delete on trax.manifest_group
     for each row execute function trax.note_group_change();
 
--- A manifest's run takes its key. One that Trax 0.1 queues gets its deduplication key into the column that has the train too.
-create or replace function trax.fill_in_keys() returns trigger
+-- A manifest's run takes what Trax 0.1 would leave out, and goes before those of a backfill that wait beside it.
+-- Another run that Trax 0.1 queues gets its deduplication key into the column that has the train too.
+create or replace function trax.fill_in_run() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off as $$
 begin
     if new.manifest_id is not null then
-        new.concurrency_key := (select concurrency_key from trax.manifest where id = new.manifest_id);
+        select concurrency_key, no_retry_on into new.concurrency_key, new.no_retry_on
+        from trax.manifest where id = new.manifest_id;
+        new.input := trax.input_of(new.input, new.derived_input, new.given_input);
+        if not new.is_backfill and not new.takes_turns and new.concurrency_key is null then
+            new.turn := (select (id << 8) - 1 from trax.work_queue
+                         where manifest_id = new.manifest_id and is_backfill order by id limit 1);
+        end if;
     elsif not exists (
         select from trax.work_queue
         where scope = new.scope and train = new.train and train_deduplication_key = new.deduplication_key
@@ -67,17 +74,19 @@ begin
     return new;
 end $$;
 
-create or replace trigger fill_in_keys before insert on trax.work_queue
+create or replace trigger fill_in_run before insert on trax.work_queue
     for each row when (new.manifest_id is not null or new.deduplication_key is not null and new.train_deduplication_key is null)
-    execute function trax.fill_in_keys();
+    execute function trax.fill_in_run();
 
 -- Being stable, this still sees the run that the calling statement has just deleted.
 create or replace function trax.copy_run_to_dead_letter() returns trigger
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off as $$
 begin
-    select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout
+    select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout,
+        derived_input, given_input, no_retry_on, train_run_id, is_backfill
     into new.external_id, new.scheduled_time, new.group_name, new.concurrency_key, new.train_deduplication_key,
-        new.max_retries, new.retry_delay, new.timeout
+        new.max_retries, new.retry_delay, new.timeout, new.derived_input, new.given_input, new.no_retry_on, new.train_run_id,
+        new.is_backfill
     from trax.work_queue where id = new.work_queue_id;
     return new;
 end $$;

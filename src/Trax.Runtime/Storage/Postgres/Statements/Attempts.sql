@@ -30,7 +30,8 @@ where m.id = taken.metadata_id
   and m.id = any(array(select metadata_id from taken)) and w.id = any(array(select work_queue_id from taken))
 returning m.id as metadata_id, w.id as work_queue_id, m.external_id, m.scope, m.worker_pool, m.name as train, w.manifest_id,
     m.attempt, w.input, w.trace_parent, m.scheduled_time, m.created_at, m.start_time,
-    w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+    w.retries, w.losses, w.dispatch_attempts
 
 -- name: BeginAttempt
 insert into trax.metadata (

@@ -13,15 +13,41 @@ with asked as (
     where id = any(array(select id from trax.work_queue where manifest_id = (select id from asked) order by id + 0 for update))
     returning id
 )
-select count(*)::int from marked
+select (select count(*)::int from marked), (select true from asked, trax.cancel_backlogs(array[id]))
 
 -- name: CancelGroup
+select from trax.cancel_backlogs(array(
+    select id from trax.manifest
+    where scope = @scope and group_name = @name
+      and id in (select manifest_id from trax.joined_tick where is_complete
+                 union all select manifest_id from trax.train_run where next_tick_at is not null)
+    order by id for no key update));
+
 with marked as (
     update trax.work_queue set ending = 'cancel'
     where id = any(array(select id from trax.work_queue where scope = @scope and group_name = @name order by id for update))
     returning id
 )
 select count(*)::int from marked
+
+-- name: CancelTrainRun
+select from trax.manifest where id = (select manifest_id from trax.train_run where id = @train_run_id) for no key update;
+
+with marked as (
+    update trax.work_queue set ending = 'cancel'
+    where id = any(array(
+        select run.id from trax.train_run asked, lateral (
+            select id from trax.work_queue
+            where train_run_id = asked.id
+              and (manifest_id = asked.manifest_id and is_backfill or external_id = asked.run_id collate "default")
+            order by id + 0 for update) run
+        where asked.id = @train_run_id))
+    returning id
+)
+select count(*)::int from marked;
+
+update trax.train_run set next_tick_at = null, cancelled = cancelled + total - queued, updated_at = now()
+where id = @train_run_id and next_tick_at is not null
 
 -- name: CancelRun
 with marked as (update trax.work_queue set ending = 'cancel' where id = @id returning id)

@@ -41,7 +41,8 @@ select m.id as metadata_id, m.worker_id, m.scope, m.worker_pool, m.external_id, 
     clock_timestamp() - m.start_time as age, m.cancel_requested, m.host_instance_id <> '' as has_job,
     (select external_id from trax.manifest where id = m.manifest_id) as manifest, w.train, w.trace_parent,
     case when m.host_instance_id = '' then w.input end as input, w.origin = 'schedule' as is_tick,
-    w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+    w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+    w.retries, w.losses, w.dispatch_attempts
 from trax.metadata m, lateral (select * from trax.work_queue where id = m.work_queue_id limit 1) w
 where m.id = any(@ids) and m.end_time is null and m.host_environment = @host_environment
 
@@ -64,7 +65,8 @@ where m.id = @id and m.external_id = @external_id and w.id = m.work_queue_id and
   and (m.worker_id = @worker_id or (select runs_jobs from trax.worker where id = m.worker_id))
 returning m.id as metadata_id, w.id as work_queue_id, m.external_id, m.scope, m.worker_pool, m.name as train, w.manifest_id,
     m.attempt, w.input, w.trace_parent, m.scheduled_time, m.created_at, m.start_time,
-    w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+    w.retries, w.losses, w.dispatch_attempts
 
 -- name: StoredLog
 with line as materialized (select * from trax.log where metadata_id = @id),

@@ -52,7 +52,8 @@ select * from (
     select m.id as metadata_id, m.train_state, m.worker_id, m.scope, m.start_time,
         m.worker_id is not null and not exists (select from trax.worker where id = m.worker_id) as is_lost,
         m.failure_exception, m.failure_reason, m.failure_junction, m.stack_trace,
-        w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+        w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+        w.retries, w.losses, w.dispatch_attempts
     from trax.metadata m left join lateral (select * from trax.work_queue where id = m.work_queue_id limit 1) w on true
     where m.train_state = 'in_progress'
 ) running
@@ -64,7 +65,8 @@ where is_lost or trax.in_scopes(scope, @scopes::text[]) and start_time < now() -
 union all
 select m.id, m.train_state, m.worker_id, m.scope, m.start_time, true,
     m.failure_exception, m.failure_reason, m.failure_junction, m.stack_trace,
-    w.id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+    w.id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+    w.retries, w.losses, w.dispatch_attempts
 from trax.work_queue w, lateral (select * from trax.metadata where id = w.metadata_id limit 1) m
 where w.held_by is not null and not exists (select from trax.worker where id = w.held_by)
 limit @limit

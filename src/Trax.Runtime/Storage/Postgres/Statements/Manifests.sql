@@ -8,12 +8,14 @@ where id = any(array(select (select id from trax.manifest where external_id = d.
 order by id for no key update;
 
 insert into trax.manifest as m (
-    scope, external_id, source, next_tick_at, next_run_at,
+    scope, external_id, source, next_tick_at, next_run_at, dependent_since,
     train, input, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
-    timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off)
-select scope, external_id, source, next_tick_at, next_run_at,
+    timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
+    join_rule, dependent_schedule, input_from, no_retry_on, is_held)
+select scope, external_id, source, next_tick_at, next_run_at, case when after is not null then now() end,
     train, input, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
-    timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off
+    timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
+    join_rule, dependent_schedule, input_from, no_retry_on, is_held
 from (select declared.* from unnest(@rows::text[], @inputs::text[]) given(fields, input),
       jsonb_populate_record(null::trax.manifest, fields::jsonb || jsonb_build_object('input', input::jsonb)) declared) declared
 order by external_id, scope
@@ -23,43 +25,74 @@ on conflict (external_id, scope) do update set
     concurrency_key = excluded.concurrency_key, priority = excluded.priority, concurrency_policy = excluded.concurrency_policy,
     timeout = excluded.timeout, max_retries = excluded.max_retries, retry_delay = excluded.retry_delay,
     on_dead_letter = excluded.on_dead_letter, is_enabled = excluded.is_enabled, is_one_off = excluded.is_one_off,
+    join_rule = excluded.join_rule, dependent_schedule = excluded.dependent_schedule, input_from = excluded.input_from,
+    no_retry_on = excluded.no_retry_on, is_held = excluded.is_held,
     -- It keeps its tick unless the schedule or the suspension has changed.
     (next_tick_at, next_run_at) = (
         select case when keeps then m.next_tick_at else excluded.next_tick_at end,
             case when keeps then m.next_run_at else excluded.next_run_at end
-        from (select (m.schedule, m.after, m.dormant, m.is_enabled, m.deleted_at) is not distinct from
-            (excluded.schedule, excluded.after, excluded.dormant, excluded.is_enabled, null)) tick(keeps)),
+        from (select (m.schedule, m.after, m.dormant, m.is_enabled, m.is_held, m.deleted_at) is not distinct from
+            (excluded.schedule, excluded.after, excluded.dormant, excluded.is_enabled, excluded.is_held, null)) tick(keeps)),
+    dependent_since = case
+        when m.after is not null and (m.join_rule, m.dormant, m.deleted_at) is not distinct from
+            (excluded.join_rule, excluded.dormant, null) then m.dependent_since
+        else excluded.dependent_since end,
     source = excluded.source, revision = m.revision + 1, updated_at = now(), deleted_at = null
 where m.deleted_at is not null
    or m.source = excluded.source
       and (m.train, m.input, m.schedule, m.after, m.dormant, m.worker_pool, m.group_name, m.concurrency_key, m.priority,
-           m.concurrency_policy, m.timeout, m.max_retries, m.retry_delay, m.on_dead_letter, m.is_enabled, m.is_one_off)
+           m.concurrency_policy, m.timeout, m.max_retries, m.retry_delay, m.on_dead_letter, m.is_enabled, m.is_one_off,
+           m.join_rule, m.dependent_schedule, m.input_from, m.no_retry_on, m.is_held)
       is distinct from (
            excluded.train, excluded.input, excluded.schedule, excluded.after, excluded.dormant, excluded.worker_pool,
            excluded.group_name, excluded.concurrency_key, excluded.priority, excluded.concurrency_policy, excluded.timeout,
-           excluded.max_retries, excluded.retry_delay, excluded.on_dead_letter, excluded.is_enabled, excluded.is_one_off)
+           excluded.max_retries, excluded.retry_delay, excluded.on_dead_letter, excluded.is_enabled, excluded.is_one_off,
+           excluded.join_rule, excluded.dependent_schedule, excluded.input_from, excluded.no_retry_on, excluded.is_held)
 
 -- name: FollowEditedManifests
 -- Unfinished runs follow an edit. Otherwise a run of a misspelt train would wait for ever, and hold up its manifest.
 with stale as (
-    select w.id, m.train, case when w.origin = 'caller' then w.input else m.input end as input, m.worker_pool, m.group_name,
-        m.concurrency_key, m.priority, m.concurrency_policy <> 'allow' as takes_turns, m.max_retries, m.retry_delay, m.timeout
+    select w.id, m.train, w.input, m.worker_pool, m.group_name, m.concurrency_key, m.priority,
+        m.concurrency_policy <> 'allow' as takes_turns, m.max_retries, m.retry_delay, m.timeout, m.no_retry_on
     from unnest(@external_ids::text[], @their_scopes::text[]) d(external_id, scope),
         lateral (select * from trax.manifest where external_id = d.external_id and scope = d.scope offset 0) m,
         lateral (
-            select id, origin, input from trax.work_queue
+            select id, case when origin = 'caller' then input else trax.input_of(m.input, derived_input, given_input) end as input
+            from trax.work_queue
             where m.updated_at = now() and manifest_id = m.id
               and (train, worker_pool, group_name, concurrency_key, priority, takes_turns, max_retries, retry_delay, timeout,
-                   origin = 'caller' or input = m.input)
+                   no_retry_on, origin = 'caller' or input = trax.input_of(m.input, derived_input, given_input))
                   is distinct from (m.train, m.worker_pool, m.group_name, m.concurrency_key, m.priority,
-                   m.concurrency_policy <> 'allow', m.max_retries, m.retry_delay, m.timeout, true)
+                   m.concurrency_policy <> 'allow', m.max_retries, m.retry_delay, m.timeout, m.no_retry_on, true)
             order by id + 0 for update) w
 )
 update trax.work_queue w set
     train = stale.train, input = stale.input, worker_pool = stale.worker_pool, group_name = stale.group_name,
     concurrency_key = stale.concurrency_key, priority = stale.priority, takes_turns = stale.takes_turns,
-    max_retries = stale.max_retries, retry_delay = stale.retry_delay, timeout = stale.timeout
+    max_retries = stale.max_retries, retry_delay = stale.retry_delay, timeout = stale.timeout, no_retry_on = stale.no_retry_on
 from stale where w.id = any(array(select id from stale)) and w.id = stale.id
+
+-- name: JoinRecentTicks
+-- A new SameTick dependent takes what its parents have just completed, so that it does not matter which was declared first.
+-- Locking them makes an outcome wait for the dependent, or the dependent for the outcome.
+select from trax.manifest where id = any(array(
+    select parent.id from unnest(@external_ids::text[], @their_scopes::text[]) d(external_id, scope),
+        lateral (select * from trax.manifest where external_id = d.external_id and scope = d.scope offset 0) m,
+        lateral (select id from trax.manifest where external_id = any(m.after) and scope = m.scope offset 0) parent
+    where m.join_rule = 'same_tick' and m.dependent_since = now()))
+order by id for no key update;
+
+select from unnest(@external_ids::text[], @their_scopes::text[]) d(external_id, scope),
+    lateral (select * from trax.manifest
+             where external_id = d.external_id and scope = d.scope and join_rule = 'same_tick' and dependent_since = now()
+             offset 0) m,
+    lateral (select * from trax.manifest where external_id = any(m.after) and scope = m.scope and deleted_at is null
+             offset 0) parent,
+    lateral (select * from (
+                 select * from trax.metadata where manifest_id >= parent.id and manifest_id <= parent.id
+                 order by manifest_id desc, id desc limit 100) latest
+             where train_state = 'completed' and end_time > greatest(now() - @grace::interval, m.last_tick_at) offset 0) attempt,
+    trax.join_tick(m.id, m.after, attempt.scheduled_time, parent.external_id, false)
 
 -- name: DeleteManifests
 with deleted as (

@@ -7,7 +7,8 @@ with job as (
     returning *
 )
 select job.metadata_id, job.sent_at is not null as is_overdue,
-    w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.retries, w.losses, w.dispatch_attempts
+    w.id as work_queue_id, w.manifest_id, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
+    w.retries, w.losses, w.dispatch_attempts
 from job, lateral (select * from trax.work_queue where id = job.work_queue_id limit 1) w
 order by job.priority desc, job.work_queue_id
 

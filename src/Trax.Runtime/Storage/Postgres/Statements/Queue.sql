@@ -22,6 +22,22 @@ from unnest(@inputs::text[]) input
 on conflict do nothing
 returning id, external_id
 
+-- name: EnqueueForTrainRun
+with claimed as (
+    insert into trax.train_run (id, scope, name, spec_digest, run_id, max_active, total, queued)
+    values (@train_run_id, @scope, @train_run_name::text, @spec_digest::text, @external_id, 1, 1, 1)
+    on conflict do nothing
+    returning id
+)
+insert into trax.work_queue (
+    scope, train, input, status, origin, priority, scheduled_time, run_at, trace_parent, worker_pool, group_name, concurrency_key,
+    max_retries, retry_delay, timeout, no_retry_on, external_id, train_run_id)
+select @scope, @train, input::jsonb, 'queued', 'caller', @priority, coalesce(@scheduled_time::timestamptz, now()), now(),
+    @trace_parent::text, @pool::text, @group::text, @concurrency_key::text, @max_retries::int, @retry_delay::interval,
+    @timeout::interval, @no_retry_on::text::jsonb, @external_id, claimed.id
+from claimed, unnest(@inputs::text[]) input
+returning id, external_id
+
 -- name: FindByKey
 select id, external_id from trax.work_queue
 where scope = @scope and train = @train and train_deduplication_key = @key and ending is distinct from 'cancel'

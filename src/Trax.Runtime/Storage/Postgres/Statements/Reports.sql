@@ -145,13 +145,15 @@ with block as (
     on conflict (scope, train, measure, up_to) do update set
         attempts = t.attempts + excluded.attempts, seconds = t.seconds + excluded.seconds
 ), by_manifest as (
-    insert into trax.manifest_total as t (manifest_id, completed, failed, cancelled, last_ended_at)
+    insert into trax.manifest_total as t (manifest_id, completed, failed, cancelled, last_ended_at, timed, seconds)
     select manifest_id, count(*) filter (where train_state = 'completed'), count(*) filter (where train_state = 'failed'),
-        count(*) filter (where train_state = 'cancelled'), max(end_time)
+        count(*) filter (where train_state = 'cancelled'), max(end_time), count(start_time),
+        coalesce(sum(extract(epoch from end_time - start_time)), 0)
     from attempt where end_time is not null and manifest_id is not null group by 1
     on conflict (manifest_id) do update set
         completed = t.completed + excluded.completed, failed = t.failed + excluded.failed,
-        cancelled = t.cancelled + excluded.cancelled, last_ended_at = greatest(t.last_ended_at, excluded.last_ended_at)
+        cancelled = t.cancelled + excluded.cancelled, last_ended_at = greatest(t.last_ended_at, excluded.last_ended_at),
+        timed = t.timed + excluded.timed, seconds = t.seconds + excluded.seconds
 )
 select coalesce(
     (select min(first_id) from trax.uncounted where first_id > (select max(first_id) from block)),

@@ -26,6 +26,9 @@ select from set_config('enable_sort', 'off', true) a, set_config('enable_increme
 -- provided that the table is also narrowed with "= any" of the batch's keys.
 select from set_config('enable_nestloop', 'off', true) a, set_config('enable_hashjoin', 'on', true) b
 
+-- name: UndoByKeys
+select from set_config('enable_nestloop', 'on', true) a, set_config('enable_hashjoin', 'off', true) b
+
 -- name: Notify
 select from unnest(@topics::text[]) topic, pg_notify('trax', topic)
 

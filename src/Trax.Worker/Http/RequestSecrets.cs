@@ -3,15 +3,21 @@ using System.Text.RegularExpressions;
 namespace Trax.Worker.Http;
 
 /// <summary>
-/// Header values, which come from the environment so that they are in neither Git nor the database. The prefix keeps whoever can
-/// write a manifest from sending the pod's other variables, the database's address among them, to a server of their own.
+/// Header values and a URL that come from the environment, so that they are in neither Git nor the database. The prefix keeps
+/// whoever can write a manifest from sending the pod's other variables, such as the database's address, to a server of their own.
 /// </summary>
-internal sealed class SecretHeaders(IReadOnlyList<(string Name, string Value)> headers)
+internal sealed class RequestSecrets(string? url, IReadOnlyList<(string Name, string Value)> headers)
 {
     private const string Prefix = "TRAX_SECRET_";
+    private const int ShortestToken = 12;
 
-    public static SecretHeaders Read(IReadOnlyDictionary<string, string> variableByHeader, Func<string, string?> environment) =>
-        new([.. variableByHeader.Select(header => (header.Key, ValueOf(header.Key, header.Value, environment)))]);
+    /// <summary>Null if the URL is in the input.</summary>
+    public string? Url => url;
+
+    public static RequestSecrets Read(HttpRequestInput input, Func<string, string?> environment) => new(
+        input.UrlFromEnv is null ? null : ValueOf("urlFromEnv", input.UrlFromEnv, environment),
+        [.. input.HeadersFromEnv.Select(
+            header => (header.Key, ValueOf($"headersFromEnv.{header.Key}", header.Value, environment)))]);
 
     public void AddTo(HttpRequestMessage request)
     {
@@ -30,7 +36,7 @@ internal sealed class SecretHeaders(IReadOnlyList<(string Name, string Value)> h
     {
         // Longest first, since one secret may be part of another.
         var secrets = headers.SelectMany(header => new[] { header.Value, header.Value.Split(' ')[^1] })
-            .Distinct().OrderByDescending(secret => secret.Length).ToList();
+            .Concat(PartsOfUrl()).Distinct().OrderByDescending(secret => secret.Length).ToList();
         text = secrets.Aggregate(
             text, (redacted, secret) => Regex.Replace(redacted, string.Concat(secret.Select(Spellings)), "[redacted]"));
 
@@ -39,27 +45,31 @@ internal sealed class SecretHeaders(IReadOnlyList<(string Name, string Value)> h
         return isCut ? text[..Math.Max(0, text.Length - longest)] : text;
     }
 
+    /// <summary>A server that echoes a URL leaves out its host, and may quote only the token in it.</summary>
+    private IEnumerable<string> PartsOfUrl() => Uri.TryCreate(url, UriKind.Absolute, out var parsed)
+        ? Uri.UnescapeDataString(parsed.PathAndQuery).Split('/', '?', '&', '=')
+            .Where(part => part.Length >= ShortestToken && part.All(char.IsAscii))
+            .Concat(parsed.PathAndQuery is "/" ? [] : [parsed.PathAndQuery])
+        : [];
+
     /// <summary>A pattern for a character as it is, in a URL or in JSON. Servers differ in which signs they escape.</summary>
     private static string Spellings(char character) => char.IsAsciiLetterOrDigit(character)
         ? $"{character}"
         : $@"(?:(?:%|\\u00)(?i:{(int)character:x2})|\\?\x{(int)character:x2}{(character == ' ' ? @"|\+" : "")})";
 
-    private static string ValueOf(string header, string? variable, Func<string, string?> environment)
+    private static string ValueOf(string field, string? variable, Func<string, string?> environment)
     {
         // What stands there in place of a variable's name may well be the secret itself, so it is not repeated.
         if (variable?.StartsWith(Prefix, StringComparison.Ordinal) != true)
         {
-            throw new ArgumentException(
-                $"headersFromEnv.{header}: give the name of an environment variable that starts with {Prefix}.");
+            throw new ArgumentException($"{field}: give the name of an environment variable that starts with {Prefix}.");
         }
 
         return environment(variable)?.Trim() switch
         {
-            null or "" => throw new ArgumentException(
-                $"headersFromEnv.{header}: {variable} is not set. Add it to the WorkerPool's template."),
-            var value when value.Any(character => character is < ' ' or > '~') =>
-                throw new ArgumentException(
-                    $"headersFromEnv.{header}: {variable} holds a line break or another character that a header cannot."),
+            null or "" => throw new ArgumentException($"{field}: {variable} is not set. Add it to the WorkerPool's template."),
+            var value when value.Any(character => character is < ' ' or > '~') => throw new ArgumentException(
+                $"{field}: {variable} holds a line break or another character that a request cannot."),
             var value => value,
         };
     }
