@@ -33,3 +33,4 @@ data:
   resource.customizations.health.trax.dev_Calendar: *health
   # Healthy only once it has completed, and Degraded if it has failed or was cancelled. So it works as a hook.
   resource.customizations.health.trax.dev_TrainRun: *health
+  resource.customizations.health.trax.dev_RunQuery: *health

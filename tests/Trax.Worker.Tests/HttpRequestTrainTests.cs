@@ -94,7 +94,8 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
             (target, http.Response.StatusCode) = ($"{http.Request.Path}{http.Request.QueryString}", 404);
             return http.Response.WriteAsync($"no {target}, no {http.Request.Path}, and no {http.Request.Query["sig"]}");
         };
-        var input = """{"urlFromEnv": "TRAX_SECRET_URL", "query": {"q": "a&b=c d#ü", "id": [1, 2.50], "all": true, "no": null}}""";
+        var input =
+            """{"urlFromEnv": "TRAX_SECRET_URL", "query": {"q": "a&b=c d#ü", "id": [1, 2.50], "all": true, "no": null}}""";
 
         var failure = await FailureOfAsync(JsonSerializer.Deserialize<HttpRequestInput>(input, JsonSerializerOptions.Web)!);
 

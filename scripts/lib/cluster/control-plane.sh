@@ -12,7 +12,7 @@ start_apiserver() {
   local server=https://127.0.0.1:${api_port:?} options=(
     --etcd-servers="http://127.0.0.1:$etcd_port"
     --bind-address=127.0.0.1 --advertise-address=127.0.0.1 --secure-port="$api_port" --cert-dir=certificates
-    --authorization-mode=RBAC --token-auth-file=users.csv
+    --authorization-mode=RBAC --token-auth-file=users.csv --client-ca-file=clients.crt
     --service-account-key-file=signing.key --service-account-signing-key-file=signing.key
     --service-cluster-ip-range="${service_range:?}" --kubelet-preferred-address-types=InternalIP
     # Endpoints may not hold loopback addresses, and no controller runs that would lift a new node's taint.
@@ -21,6 +21,8 @@ start_apiserver() {
   serves_plain_http kube-apiserver && options+=(--insecure-port=0)
 
   [[ -f ${state:?}/signing.key ]] || openssl genpkey -quiet -algorithm RSA -out "$state/signing.key"
+  [[ -f $state/clients.crt ]] ||
+    openssl req -x509 -key "$state/signing.key" -subj /CN=clients -days 3650 -out "$state/clients.crt"
   echo "${admin_token:?},admin,admin,system:masters" >"$state/users.csv"
   start_daemon apiserver GOGC=400 kube-apiserver "${options[@]}" --service-account-issuer="$server"
 

@@ -24,6 +24,21 @@ public sealed class NextTests
             result.Output.Lines());
     }
 
+    [Fact]
+    public async Task Ticks_follow_several_expressions_their_bounds_and_a_calendar_in_the_files()
+    {
+        var yaml = Resource("Calendar", "holidays", "{dates: [2027-04-02]}") + Manifest("""
+            schedule: {crons: ['0 9 * * *', '0 9,12 * * 6'], exclude: {calendars: [holidays]},
+              notBefore: 2027-04-01T00:00:00Z, notAfter: 2027-04-04T00:00:00Z}
+            """);
+
+        var result = await PipeAsync(yaml, [.. Next, "-ojson"]);
+
+        Assert.Equal(
+            ["2027-04-01T09:00:00Z", "2027-04-03T09:00:00Z", "2027-04-03T12:00:00Z"],
+            JsonNode.Parse(result.Output)!["items"]![0]!["ticks"]!.AsArray().Select(tick => $"{tick!["scheduledTime"]}"));
+    }
+
     [Theory]
     [InlineData("", "on demand")]
     [InlineData("schedule: {after: [a, b]}", "after a, b")]

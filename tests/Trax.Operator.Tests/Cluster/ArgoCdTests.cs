@@ -12,10 +12,12 @@ public sealed class ArgoCdTests(SharedCluster shared)
     private const string Schedules = "trax-reports";
 
     private static readonly string Sound = Pool() + Echo("good") + Echo("resting", "suspend: true") + Group("good")
-        + Group("resting", "{suspend: true}") + Pool("zero", "{replicas: 0}");
+        + Group("resting", "{suspend: true}") + Pool("zero", "{replicas: 0}")
+        + Document("Calendar", "good", "{dates: ['2025-12-25']}");
 
     private static readonly string Unsound = Echo("early", "workerPool: later") + Echo("typo", "schedule: {cron: nightly}")
-        + Failing("failing") + Pool("typo", "{image: no-such-image}");
+        + Failing("failing") + Pool("typo", "{image: no-such-image}")
+        + Run("good", "{train: IEchoTrain, input: {message: hello}}") + Run("typo", "{train: IEchoTrain, input: {mesage: x}}");
 
     private static readonly (string Kind, string Name, string Health)[] Healths =
     [
@@ -29,6 +31,9 @@ public sealed class ArgoCdTests(SharedCluster shared)
         ("WorkerPool", "default", "Healthy Available: "),
         ("WorkerPool", "zero", "Healthy ScaledToZero: "),
         ("WorkerPool", "typo", "Degraded ImagePullBackOff: "),
+        ("Calendar", "good", "Healthy Applied: "),
+        ("TrainRun", "good", "Healthy Completed: "),
+        ("TrainRun", "typo", "Degraded InvalidInput: "),
     ];
 
     [Fact]
@@ -81,6 +86,7 @@ public sealed class ArgoCdTests(SharedCluster shared)
         using var api = shop.Api;
         await shop.CompletedAsync("later");
         await ActsAsync(argo, shop);
+        await HookHoldsTheSyncAsync(argo, shop, production);
 
         await shop.PatchSpecAsync("trainmanifest/good", """{"input": {"message": "by hand"}}""");
         await shop.AwaitAsync<TrainManifestResource>("good", found => !$"{found.Spec.Input}".Contains("by hand"));
@@ -104,6 +110,30 @@ public sealed class ArgoCdTests(SharedCluster shared)
         await DeleteAsync(argo, "trax");
         await new OperatorPods(local).GoneAsync();
         Assert.Empty(await shop.ListAsync<TrainManifestResource>());
+    }
+
+    private static async Task HookHoldsTheSyncAsync(ArgoCd argo, Tenant shop, string folder)
+    {
+        using var flags = new Flags();
+        var (hook, sound) = (Path.Combine(folder, "hook.yaml"), Path.Combine(folder, "sound.yaml"));
+        var pod = $"{{spec: {{containers: [{JobPools.Shell($"{flags.Add("begun")}; {flags.Await("done")}")}]}}}}";
+        await shop.ApplyAsync(Pool("migrate", $"{{type: Job, template: {pod}}}"));
+        await File.WriteAllTextAsync(hook, Run("migrate", "{train: IContainerTrain, workerPool: migrate}")
+            .Replace("metadata: {", "metadata: {annotations: {argocd.argoproj.io/hook: PreSync}, "));
+        await File.AppendAllTextAsync(sound, Echo("migrated"));
+        await argo.CommitAsync();
+
+        await Eventually.True(() => flags.Count("begun") == 1, "the hook to begin", TimeSpan.FromMinutes(2));
+        await argo.ExpectAsync(Schedules, "TrainRun", "migrate", "Progressing Running: ");
+        await shop.LetSecondsPassAsync(3);
+        Assert.Null(await shop.FindAsync<TrainManifestResource>("migrated"));
+
+        flags.Raise("done");
+        await shop.CompletedAsync("migrated");
+        await argo.ExpectAsync(Schedules, "Synced Healthy Succeeded");
+        File.Delete(hook);
+        await argo.CommitAsync();
+        await shop.KubectlAsync("delete", "workerpool/migrate", "trainrun/migrate");
     }
 
     private static async Task ActsAsync(ArgoCd argo, Tenant shop)

@@ -1,8 +1,6 @@
 using System.Text.Json.Nodes;
 using k8s;
 using k8s.Models;
-using Trax.Cli;
-using Trax.Cli.Shell;
 using static Trax.Operator.Tests.Support.Yaml;
 
 namespace Trax.Operator.Tests.Cluster;
@@ -19,17 +17,17 @@ public sealed class PluginTests(SharedCluster cluster)
 
         var good = await (await cluster.GetAsync())
             .Tool("kubectl", "trax", "run", "cli-good", "--wait", "-n", shop.Name).TryRunAsync();
-        var bad = await TraxAsync(shop, "run", "tm/cli-bad", "--wait");
+        var bad = await shop.TraxAsync("run", "tm/cli-bad", "--wait");
 
         Assert.Equal((0, "trainmanifest.trax.dev/cli-good run completed\n"), (good.ExitCode, good.Output));
         Assert.Equal((1, "trainmanifest.trax.dev/cli-bad run failed: no ink\n"), (bad.ExitCode, bad.Output));
         var runs =
-            JsonNode.Parse((await TraxAsync(shop, "runs", "cli-good", "cli-bad", "-o", "json")).Output)!["items"]!.AsArray();
+            JsonNode.Parse((await shop.TraxAsync("runs", "cli-good", "cli-bad", "-o", "json")).Output)!["items"]!.AsArray();
         Assert.Equal(
             ["cli-bad Failed 2", "cli-bad Failed 1", "cli-good Completed 1"], runs.Select(
                 run => $"{run!["manifest"]} {run["state"]} {run["attempt"]}"));
         Assert.Matches(
-            $@"(?m)^{shop.Name} +cli-bad +\d+ +Failed +2 +\S+Z +\d+s +no ink$", (await TraxAsync(shop, "runs", "-A")).Output);
+            $@"(?m)^{shop.Name} +cli-bad +\d+ +Failed +2 +\S+Z +\d+s +no ink$", (await shop.TraxAsync("runs", "-A")).Output);
     }
 
     [Fact]
@@ -38,7 +36,7 @@ public sealed class PluginTests(SharedCluster cluster)
         var shop = await cluster.WithPoolAsync();
         await shop.ApplyAsync(Echo("cli-crowd", ""));
 
-        var results = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => TraxAsync(shop, "run", "cli-crowd")));
+        var results = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => shop.TraxAsync("run", "cli-crowd")));
 
         Assert.All(results, result => Assert.Equal((0, ""), (result.ExitCode, result.Error)));
         Assert.Equal(3, (await shop.CompletedAsync("cli-crowd", 3)).Count);
@@ -49,13 +47,13 @@ public sealed class PluginTests(SharedCluster cluster)
     {
         var shop = await cluster.WithPoolAsync();
         await shop.ApplyAsync(Sleep("cli-long", 600, "concurrencyPolicy: Allow"));
-        Assert.Equal(3, (await TraxAsync(shop, "run", "cli-long", "--wait", "--timeout=100ms")).ExitCode);
+        Assert.Equal(3, (await shop.TraxAsync("run", "cli-long", "--wait", "--timeout=100ms")).ExitCode);
 
-        var replaced = TraxAsync(shop, "run", "cli-long", "--wait");
+        var replaced = shop.TraxAsync("run", "cli-long", "--wait");
         await shop.AttemptsAsync("cli-long", attempts => attempts.Count == 2);
-        var cancelled = TraxAsync(shop, "run", "cli-long", "--wait");
+        var cancelled = shop.TraxAsync("run", "cli-long", "--wait");
         Assert.Equal(3, (await replaced).ExitCode);
-        await TraxAsync(shop, "cancel", "cli-long");
+        await shop.TraxAsync("cancel", "cli-long");
 
         Assert.Equal(2, (await cancelled).ExitCode);
         await shop.AttemptsAsync("cli-long", attempts => attempts.Count(attempt => attempt.State == "cancelled") == 3);
@@ -68,7 +66,7 @@ public sealed class PluginTests(SharedCluster cluster)
         await shop.ApplyAsync(Echo("cli-invalid", "schedule: {cron: nightly}"));
         await shop.ManifestAsync("cli-invalid", Reasons.InvalidSchedule);
 
-        var result = await TraxAsync(shop, "run", "cli-invalid", "--wait");
+        var result = await shop.TraxAsync("run", "cli-invalid", "--wait");
 
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("cannot run: spec.schedule.cron", result.Error);
@@ -80,16 +78,16 @@ public sealed class PluginTests(SharedCluster cluster)
         var shop = await cluster.WithPoolAsync();
         await shop.ApplyAsync(Echo("cli-rest", ""), Group("cli-rest"));
 
-        var suspended = await TraxAsync(shop, "suspend", "cli-none", "cli-rest", "mg/cli-rest");
+        var suspended = await shop.TraxAsync("suspend", "cli-none", "cli-rest", "mg/cli-rest");
 
         Assert.Equal("trainmanifest.trax.dev/cli-rest suspended\nmanifestgroup.trax.dev/cli-rest suspended\n", suspended.Output);
         Assert.Equal(
             (1, "error: from the server (NotFound): trainmanifests.trax.dev \"cli-none\" not found\n"),
             (suspended.ExitCode, suspended.Error));
         await shop.ManifestAsync("cli-rest", Reasons.Suspended);
-        Assert.EndsWith("unchanged\n", (await TraxAsync(shop, "suspend", "cli-rest")).Output);
+        Assert.EndsWith("unchanged\n", (await shop.TraxAsync("suspend", "cli-rest")).Output);
 
-        await TraxAsync(shop, "resume", "cli-rest", "manifestgroup.trax.dev/cli-rest");
+        await shop.TraxAsync("resume", "cli-rest", "manifestgroup.trax.dev/cli-rest");
         await shop.ManifestAsync("cli-rest", Reasons.OnDemand);
         Assert.False((await shop.FindAsync<ManifestGroupResource>("cli-rest"))!.Spec.Suspend);
     }
@@ -103,17 +101,17 @@ public sealed class PluginTests(SharedCluster cluster)
         await shop.PatchSpecAsync("trainmanifest/a", """{"train": "IEchoTrain"}""");
         await shop.ManifestAsync("a", Reasons.Paused);
 
-        Assert.Equal($"deadletter.trax.dev/{a} retried\n", (await TraxAsync(shop, "retry", a)).Output);
+        Assert.Equal($"deadletter.trax.dev/{a} retried\n", (await shop.TraxAsync("retry", a)).Output);
         Assert.Equal(
             $"deadletter.trax.dev/{b}\n",
-            (await TraxAsync(shop, "ack", "-l", $"{Marks.Manifest}=b", "--note", "@ops knows", "-oname")).Output);
-        Assert.Equal($"deadletter.trax.dev/{c} acknowledged\n", (await TraxAsync(shop, "ack", "--all")).Output);
+            (await shop.TraxAsync("ack", "-l", $"{Marks.Manifest}=b", "--note", "@ops knows", "-oname")).Output);
+        Assert.Equal($"deadletter.trax.dev/{c} acknowledged\n", (await shop.TraxAsync("ack", "--all")).Output);
 
         await shop.CompletedAsync("a");
         var closed = await shop.AwaitAsync<DeadLetterResource>(b, letter => letter.Status.Phase == DeadLetterStatus.Acknowledged);
         Assert.Equal("@ops knows", closed.Spec.Note);
-        Assert.Contains("was already acknowledged", (await TraxAsync(shop, "retry", b)).Error);
-        Assert.Equal(new(0, "", $"Nothing to retry in {shop.Name} namespace.\n"), await TraxAsync(shop, "retry", "--all"));
+        Assert.Contains("was already acknowledged", (await shop.TraxAsync("retry", b)).Error);
+        Assert.Equal(new(0, "", $"Nothing to retry in {shop.Name} namespace.\n"), await shop.TraxAsync("retry", "--all"));
 
         async Task<string> OpenAsync(string manifest) => (await shop.OpenDeadLetterAsync(manifest)).Name();
     }
@@ -148,7 +146,7 @@ public sealed class PluginTests(SharedCluster cluster)
             [["cancel", "cli-guarded"], ["suspend", "cli-guarded"], ["retry", letter], ["ack", letter], ["runs", "-A"]];
         foreach (var call in calls)
         {
-            refusals.Add(await TraxAsync(shop, [.. call, $"--as=system:serviceaccount:{shop.Name}:onlooker"]));
+            refusals.Add(await shop.TraxAsync([.. call, $"--as=system:serviceaccount:{shop.Name}:onlooker"]));
         }
 
         Assert.All(refusals, refusal => Assert.Equal((1, ""), (refusal.ExitCode, refusal.Output)));
@@ -177,14 +175,5 @@ public sealed class PluginTests(SharedCluster cluster)
         var (theirs, ours) =
             (JsonNode.Parse(stored)!["spec"]!["input"]!, Cli.Files.Documents.Read("", yaml).Single().Json!["spec"]!["input"]!);
         Assert.True(JsonNode.DeepEquals(theirs, ours), $"kubectl: {theirs.ToJsonString()}\nplugin: {ours.ToJsonString()}");
-    }
-
-    private async Task<CommandResult> TraxAsync(Tenant tenant, params string[] args)
-    {
-        var (output, error) = (new StringWriter(), new StringWriter());
-        string[] aim = ["--kubeconfig", (await cluster.GetAsync()).Kubeconfig, "-n", tenant.Name];
-        var code = await Plugin.RunAsync([.. args, .. aim], new Terminal(Stream.Null, output, error))
-            .WaitAsync(TimeSpan.FromMinutes(3));
-        return new(code, output.ToString(), error.ToString());
     }
 }

@@ -55,6 +55,7 @@ public sealed class ReleaseTests(SharedCluster cluster)
             await outside.AnnotateAsync("unwatched", Marks.RunRequested, "1");
             await shop.ApplyAsync(Pool(), Failing("watched"));
             await shop.OpenDeadLetterAsync("watched");
+            Assert.Contains("out of paper", (await shop.TraxAsync("runs", "--state=failed")).Output);
             Assert.Empty(await outside.AttemptsAsync("unwatched"));
             Assert.Empty(await outside.QueryAsync(
                 "select from trax.manifest where external_id like '%/unwatched' and deleted_at is not null"));

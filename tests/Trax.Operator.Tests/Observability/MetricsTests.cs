@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Trax.Operator.Metrics;
 using Trax.Storage;
 
 namespace Trax.Operator.Tests.Observability;
@@ -36,6 +37,10 @@ public sealed class MetricsTests
             ["""trax_waiting_runs{namespace="shop",worker_pool="default",reason="Suspended"}"""] = 1,
             ["""trax_open_dead_letters{namespace="shop",manifest="broken",train="IFailTrain"}"""] = 1,
             ["""trax_manifest_consecutive_failures{namespace="shop",manifest="broken"}"""] = 2,
+            ["""trax_manifest_attempts_total{namespace="shop",manifest="nap",outcome="completed"}"""] = 1,
+            ["""trax_manifest_attempts_total{namespace="shop",manifest="long",outcome="completed"}"""] = 0,
+            ["""trax_manifest_attempt_duration_seconds_count{namespace="shop",manifest="broken"}"""] = 2,
+            ["trax_manifests_without_totals"] = 0,
         };
         await using var worker = RunningProgram.Worker(database.Url);
         await using (RunningProgram first = RunningProgram.Operator(database.Url), second = RunningProgram.Operator(database.Url))
@@ -74,6 +79,22 @@ public sealed class MetricsTests
             scheduler, new() { ["""trax_manifest_consecutive_failures{namespace="shop",manifest="a\"b\\c}"}"""] = 0 });
         Assert.DoesNotContain("bank", text);
         await Tools.RunAsync("promtool", ["check", "metrics"], text);
+    }
+
+    [Fact]
+    public async Task Only_so_many_manifests_get_totals_of_their_own()
+    {
+        using var database = await OwnDatabase.CreateAsync();
+        await new Scheduling.Declarer(database.Store).DeclareAsync(
+            [.. Enumerable.Range(0, ManifestMetrics.MostWithTotals + 3)
+                .Select(number => new ManifestDefinition("shop", $"m{number}", Source.Code, "T", "{}"))],
+            null,
+            default);
+
+        await using var scheduler = RunningProgram.Operator(database.Url);
+
+        var samples = Samples(await ReportsAsync(scheduler, new() { ["trax_manifests_without_totals"] = 3 }));
+        Assert.Equal(25_000, samples.Keys.Count(name => name.StartsWith("trax_manifest_attempt", StringComparison.Ordinal)));
     }
 
     [Fact]

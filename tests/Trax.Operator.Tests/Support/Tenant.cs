@@ -2,6 +2,8 @@ using System.Text.Json;
 using k8s;
 using k8s.Models;
 using Npgsql;
+using Trax.Cli;
+using Trax.Cli.Shell;
 using Trax.Operator.Machinery;
 
 namespace Trax.Operator.Tests.Support;
@@ -32,6 +34,16 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
         (ns.Kubectl("apply", "-f", "-") with { Input = string.Concat(documents) }).RunAsync();
 
     public Task<string> KubectlAsync(params string[] arguments) => ns.KubectlAsync(arguments);
+
+    /// <summary>Runs the plugin in this process.</summary>
+    public async Task<CommandResult> TraxAsync(params string[] arguments)
+    {
+        var (output, error) = (new StringWriter(), new StringWriter());
+        var code = await Plugin.RunAsync(
+            [.. arguments, "--kubeconfig", cluster.Kubeconfig, "-n", Name], new Terminal(Stream.Null, output, error))
+            .WaitAsync(TimeSpan.FromMinutes(3));
+        return new(code, output.ToString(), error.ToString());
+    }
 
     public Task PatchSpecAsync(string resource, string json) =>
         KubectlAsync("patch", resource, "--type=merge", "-p", $$"""{"spec": {{json}}}""");
@@ -76,6 +88,9 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
     /// <inheritdoc cref="ManifestAsync"/>
     public Task<WorkerPoolResource> PoolAsync(string name, string reason) =>
         AwaitAsync<WorkerPoolResource>(name, found => found.Status.Says(reason, found.Generation));
+
+    public async Task<TrainRunStatus> TrainRunAsync(string name, string reason) =>
+        (await AwaitAsync<TrainRunResource>(name, found => found.Status.Says(reason, found.Generation))).Status;
 
     /// <summary>Waits until the status gives this reason for a run that waits, and returns its sentence.</summary>
     public async Task<string> WaitingAsync(string manifest, WaitReason reason) =>
@@ -162,7 +177,7 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
 
     public async ValueTask DisposeAsync()
     {
-        await KubectlAsync("delete", "trainmanifests,workerpools", "--all", "--wait=false");
+        await KubectlAsync("delete", "trainruns,trainmanifests,workerpools", "--all", "--wait=false");
         Api.Dispose();
     }
 }

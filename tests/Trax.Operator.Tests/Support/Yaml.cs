@@ -33,6 +33,8 @@ internal static class Yaml
 
     public static string Group(string name, string spec = "{}") => Document(ManifestGroupResource.KindName, name, spec);
 
+    public static string Run(string name, string spec) => Document(TrainRunResource.KindName, name, spec);
+
     public static string Pool(string name = "default", string spec = "{image: trax-samples}") =>
         Document(WorkerPoolResource.KindName, name, spec);
 
