@@ -3,7 +3,7 @@ using Trax.Cli.Shell;
 
 namespace Trax.Cli.Tests;
 
-/// <summary>Runs the plugin in this process.</summary>
+/// <summary>Runs the plugin in this process, or the build of it that TRAX_PLUGIN names.</summary>
 internal static class Cli
 {
     public static Task<CommandResult> RunAsync(params string[] args) => PipeAsync([], args);
@@ -13,6 +13,11 @@ internal static class Cli
 
     public static async Task<CommandResult> PipeAsync(byte[] input, params string[] args)
     {
+        if (Environment.GetEnvironmentVariable("TRAX_PLUGIN") is { } program)
+        {
+            return await new Command(program, args) { InputBytes = input }.TryRunAsync();
+        }
+
         var (output, error) = (new StringWriter(), new StringWriter());
         var code = await Plugin.RunAsync(args, new Terminal(new MemoryStream(input), output, error));
         return new(code, output.ToString(), error.ToString());

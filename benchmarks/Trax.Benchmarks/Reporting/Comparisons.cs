@@ -10,7 +10,11 @@ internal sealed record Run(string Trial, int Count)
 }
 
 /// <summary>One figure of a trial, beside the same figure of another.</summary>
-internal sealed record Comparison(string Group, string Measure, string Figure, Run Trax, string Against = "", Run? Other = null);
+internal sealed record Comparison(string Group, string Measure, string Figure, Run Trax, string Against = "", Run? Other = null)
+{
+    /// <summary>The other side's, if it has another name.</summary>
+    public string? OtherFigure { get; init; }
+}
 
 internal static class Comparisons
 {
@@ -22,6 +26,7 @@ internal static class Comparisons
     private static readonly Run WarmDrain = new("drain-on-history", 100_000);
     private static readonly Run PgBoss = new("pg-boss drain", 100_000);
     private static readonly Run Graphile = new("graphile-worker drain", 100_000);
+    private static readonly Run Asked = new("plugin", 2_000_000);
     private static readonly Run Reconciled = new("operator-ready", 5_000);
     private static readonly Run Latency = new("latency", 550);
     private static readonly Run PoolLatency = new("latency-by-pool", 550);
@@ -72,9 +77,15 @@ internal static class Comparisons
         new("jobs", "500 due at once, median, ms", "median", new("jobs", 500), "CronJob", new("cronjobs", 500)),
         new("jobs", "500 due at once, the last, ms", "last", new("jobs", 500), "CronJob", new("cronjobs", 500)),
         new("jobs", "peak memory of the operator while it follows 100 logs, MB", "megabytes", new("job-logs", 100)),
+        BesideKubectl("logs, 100 lines", "logs"),
+        BesideKubectl("runs --since 7d", "runs"),
+        BesideKubectl("runs NAME --state failed", "failures"),
     ];
 
     public static IEnumerable<string> Groups => All.Select(comparison => comparison.Group).Distinct();
+
+    private static Comparison BesideKubectl(string command, string figure) =>
+        new("plugin", $"kubectl trax {command}, ms", figure, Asked, "kubectl get", Asked) { OtherFigure = "get" };
 
     private static Comparison BesideFirstRelease(string group, string measure, string figure, Run run) =>
         new(group, measure, figure, run, "Trax 0.1", run with { OnFirstRelease = true });

@@ -38,7 +38,7 @@ internal static class Report
         foreach (var comparison in comparisons)
         {
             var trax = Median(comparison.Trax, comparison.Figure);
-            double? other = comparison.Other is null ? null : Median(comparison.Other, comparison.Figure);
+            double? other = comparison.Other is { } run ? Median(run, comparison.OtherFigure ?? comparison.Figure) : null;
             Console.WriteLine(
                 $"| {comparison.Measure} | {Format(trax)} | {comparison.Against} | {Format(other)} | {trax / other:F2} |");
         }

@@ -22,6 +22,7 @@ internal static class Trial
         ["jobs"] = CreatingJobs.ByTraxAsync,
         ["cronjobs"] = CreatingJobs.ByCronJobAsync,
         ["job-logs"] = CreatingJobs.FollowingAsync,
+        ["plugin"] = Asking.MeasureAsync,
         ["latency"] = Starting.QueuedAsync,
         ["latency-by-pool"] = Starting.ByPoolAsync,
         ["manifests"] = Starting.DueTogetherAsync,

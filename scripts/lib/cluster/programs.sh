@@ -24,6 +24,7 @@ copy_programs() {
   local link project program output
   while read -r link project program; do
     output=$(output_of "$project")
+    [[ $link != bin/kubectl-trax || -z ${TRAX_PLUGIN:-} ]] || output=$(dirname "$TRAX_PLUGIN")
     # The cluster itself does not need the plugin.
     [[ -x $output/$program || $link != bin/kubectl-trax ]] || continue
     [[ -x $output/$program ]] || die "$project has not been built. Leave out --no-build, or run: dotnet build"

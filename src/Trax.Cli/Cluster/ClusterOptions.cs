@@ -1,5 +1,3 @@
-using k8s;
-using k8s.KubeConfigModels;
 using Trax.Cli.Shell;
 
 namespace Trax.Cli.Cluster;
@@ -24,49 +22,25 @@ internal sealed class ClusterOptions
 
     public Connection Connect(ParseResult args)
     {
-        var (configuration, credentials) = Configure(args);
-        var ns = new[] { args.GetValue(Namespace), configuration.Namespace, "default" }.First(
-            name => !string.IsNullOrEmpty(name))!;
-        if (!ResourceNames.IsValid(ns))
-        {
-            throw new CommandException($"\"{ns}\" cannot be the name of a namespace.");
-        }
-
-        // Over HTTP/2, a refusal that comes before the body has been read can reset the stream, and its reason is lost.
-        configuration.DisableHttp2 = true;
-
-        // KubernetesClient reads a kubeconfig's "as", but would send the request with the user's own rights.
-        var user = args.GetValue(_user) ?? credentials?.Impersonate;
-        var groups = args.GetValue(_groups) is [_, ..] given ? given : credentials?.ImpersonateGroups ?? [];
-        var headers = new Dictionary<string, IReadOnlyList<string>>
-        {
-            ["Impersonate-User"] = user is null ? [] : [user],
-            ["Impersonate-Group"] = [.. groups],
-        };
-        return new(configuration, ns, headers.Where(header => header.Value.Count > 0).ToDictionary());
-    }
-
-    private static Option<T> Flag<T>(string description, string name, params string[] aliases) =>
-        new(name, aliases) { Description = description, Recursive = true };
-
-    private (KubernetesClientConfiguration, UserCredentials?) Configure(ParseResult args)
-    {
         var named = args.GetValue(_kubeconfig);
         string[] candidates = named is not null ? [named]
             : Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } list ? list.Split(Path.PathSeparator)
-            : [KubernetesClientConfiguration.KubeConfigDefaultLocation];
+            : [Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".kube", "config")];
         var files = candidates.Where(File.Exists).ToList();
-        if (files is [])
-        {
-            return named is null && KubernetesClientConfiguration.IsInCluster()
-                ? (KubernetesClientConfiguration.InClusterConfig(), null)
-                : throw new CommandException(
-                    $"there is no kubeconfig at {string.Join(" or ", candidates)}. Set KUBECONFIG or --kubeconfig.");
-        }
-
         try
         {
-            return Kubeconfigs.Read(files, args.GetValue(_context));
+            var server = files is [_, ..] ? Kubeconfigs.Read(files, args.GetValue(_context))
+                : (named is null ? Kubeconfigs.InCluster() : null) ?? throw new CommandException(
+                    $"there is no kubeconfig at {string.Join(" or ", candidates)}. Set KUBECONFIG or --kubeconfig.");
+            var ns = args.GetValue(Namespace).OrNull() ?? server.Namespace ?? "default";
+            server = server with
+            {
+                ActsAs = args.GetValue(_user) ?? server.ActsAs,
+                ActsAsGroups = args.GetValue(_groups) is [_, ..] given ? given : server.ActsAsGroups,
+            };
+            return ResourceNames.IsValid(ns)
+                ? new(server, ns)
+                : throw new CommandException($"\"{ns}\" cannot be the name of a namespace.");
         }
         catch (Exception error) when (error is not CommandException)
         {
@@ -74,4 +48,7 @@ internal sealed class ClusterOptions
                 $"the kubeconfig {string.Join(Path.PathSeparator, files)} cannot be used: {error.Message}");
         }
     }
+
+    private static Option<T> Flag<T>(string description, string name, params string[] aliases) =>
+        new(name, aliases) { Description = description, Recursive = true };
 }

@@ -1,8 +1,6 @@
 using System.Net;
+using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
-using k8s;
-using k8s.Autorest;
-using k8s.Models;
 using Trax.Cli.Shell;
 
 namespace Trax.Cli.Cluster;
@@ -18,9 +16,7 @@ internal sealed class ApiException(HttpStatusCode? status, string message) : Com
 /// <summary>
 /// The few calls that the plugin makes. Each fails with an <see cref="ApiException"/> in the API server's own words.
 /// </summary>
-internal sealed class Connection(
-    KubernetesClientConfiguration configuration, string ns, Dictionary<string, IReadOnlyList<string>> headers)
-    : Kubernetes(configuration)
+internal sealed class Connection(ApiServer server, string ns) : IDisposable
 {
     private const int PageSize = 500;
     private const int WatchSeconds = 20;
@@ -28,7 +24,11 @@ internal sealed class Connection(
 
     private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(30);
 
+    private readonly HttpClient _http = server.NewClient();
+
     public string Namespace => ns;
+
+    public void Dispose() => _http.Dispose();
 
     public async Task<bool> ServesAsync(Kind kind, CancellationToken ct) =>
         (await SendAsync(HttpMethod.Get, $"apis/{kind.Group}/{kind.Version}", null, ct)).GetProperty("resources").EnumerateArray()
@@ -56,7 +56,7 @@ internal sealed class Connection(
 
     public async Task<Item> PatchAsync(Item item, object change, CancellationToken ct)
     {
-        var patch = new V1Patch(JsonSerializer.Serialize(change, ResourceJson.Options), V1Patch.PatchType.MergePatch);
+        var patch = JsonSerializer.Serialize(change, ResourceJson.Options);
         return item with { Json = await SendAsync(HttpMethod.Patch, $"{item.Path}?fieldManager=kubectl-trax", patch, ct) };
     }
 
@@ -71,7 +71,8 @@ internal sealed class Connection(
             ["metadata"] = new JsonObject { ["generateName"] = prefix },
             ["spec"] = spec,
         };
-        return new(kind, await SendAsync(HttpMethod.Post, $"{kind.Path(inNamespace)}?fieldManager=kubectl-trax", resource, ct));
+        var path = $"{kind.Path(inNamespace)}?fieldManager=kubectl-trax";
+        return new(kind, await SendAsync(HttpMethod.Post, path, resource.ToJsonString(), ct));
     }
 
     /// <summary>The resource after each change. It ends after a while, and when the resource is deleted.</summary>
@@ -81,8 +82,7 @@ internal sealed class Connection(
         var path = $"{item.Kind.Path(item.Namespace)}?watch=true&timeoutSeconds={WatchSeconds}"
             + $"&fieldSelector=metadata.name%3D{item.Name}"
             + (fromItsVersion ? $"&resourceVersion={item.Metadata("resourceVersion")}" : "");
-        using var response = await ExplainAsync(
-            deadline => SendRequest<object?>(path, HttpMethod.Get, headers, null, deadline), ct);
+        using var response = await ExplainAsync(deadline => RequestAsync(HttpMethod.Get, path, null, deadline), ct);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(ct));
         while (await ExplainAsync(
             async deadline => await reader.ReadLineAsync(deadline) is { } line ? Parse(line) : (JsonElement?)null,
@@ -95,7 +95,7 @@ internal sealed class Connection(
 
     private static JsonElement Parse(string json) => JsonElement.Parse(json, ResourceJson.AnyDepth);
 
-    private static string Explain(HttpResponseMessageWrapper response)
+    private static string Explain(HttpResponseMessage response, string body)
     {
         if (response.StatusCode == HttpStatusCode.Unauthorized)
         {
@@ -104,10 +104,10 @@ internal sealed class Connection(
 
         try
         {
-            var status = KubernetesJson.Deserialize<V1Status>(response.Content);
-            return $"from the server ({status.Reason}): {status.Message}";
+            var status = JsonNode.Parse(body);
+            return $"from the server ({status?["reason"]}): {status?["message"]}";
         }
-        catch (JsonException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             return response.StatusCode == HttpStatusCode.NotFound
                 ? "the server does not have this kind of resource. Is Trax installed in this cluster, and as new as the plugin?"
@@ -115,13 +115,37 @@ internal sealed class Connection(
         }
     }
 
-    private Task<JsonElement> SendAsync(HttpMethod method, string path, object? body, CancellationToken ct) => ExplainAsync(
+    private Task<JsonElement> SendAsync(HttpMethod method, string path, string? body, CancellationToken ct) => ExplainAsync(
         async deadline =>
         {
-            using var response = await SendRequest(path, method, headers, body, deadline);
+            using var response = await RequestAsync(method, path, body, deadline);
             return Parse(await response.Content.ReadAsStringAsync(deadline));
         },
         ct);
+
+    private async Task<HttpResponseMessage> RequestAsync(HttpMethod method, string path, string? body, CancellationToken ct)
+    {
+        var type = method == HttpMethod.Patch ? "application/merge-patch+json" : "application/json";
+        using var request = new HttpRequestMessage(method, path)
+        {
+            Content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(type)),
+        };
+        if (server.Authorization() is { } credential)
+        {
+            request.Headers.TryAddWithoutValidation("Authorization", credential);
+        }
+
+        var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, ct);
+        if (response.IsSuccessStatusCode)
+        {
+            return response;
+        }
+
+        using (response)
+        {
+            throw new ApiException(response.StatusCode, Explain(response, await response.Content.ReadAsStringAsync(ct)));
+        }
+    }
 
     private async Task<T> ExplainAsync<T>(Func<CancellationToken, Task<T>> request, CancellationToken ct)
     {
@@ -131,17 +155,13 @@ internal sealed class Connection(
         {
             return await request(deadline.Token);
         }
-        catch (HttpOperationException error)
-        {
-            throw new ApiException(error.Response.StatusCode, Explain(error.Response));
-        }
         catch (Exception error) when (error is HttpRequestException or IOException or JsonException or OperationCanceledException)
         {
             ct.ThrowIfCancellationRequested();
             var cause = error is OperationCanceledException
                 ? $"no answer in {RequestTimeout.TotalSeconds} s"
                 : error.GetBaseException().Message;
-            throw new ApiException(null, $"the API server at {BaseUri} cannot be reached: {cause}");
+            throw new ApiException(null, $"the API server at {_http.BaseAddress} cannot be reached: {cause}");
         }
     }
 }

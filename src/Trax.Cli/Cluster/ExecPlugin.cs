@@ -1,7 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Net.Http.Headers;
-using k8s.Authentication;
 using Trax.Cli.Shell;
 
 namespace Trax.Cli.Cluster;
@@ -13,12 +11,12 @@ internal sealed record ExecCredential(
 
 /// <summary>
 /// Runs a kubeconfig's credential plugin as kubectl does: once, with its arguments as they are and the terminal for a login, and
-/// again when its token has expired. KubernetesClient's own way splits arguments and runs it twice.
+/// again when its token has expired.
 /// </summary>
 /// <param name="exec">The user's <c>exec</c>.</param>
 /// <param name="folder">That of the kubeconfig which defines the user.</param>
 /// <param name="cluster">What <c>provideClusterInfo</c> tells the plugin.</param>
-internal sealed class ExecPlugin(JsonNode exec, string folder, JsonObject cluster) : ITokenProvider
+internal sealed class ExecPlugin(JsonNode exec, string folder, JsonObject cluster)
 {
     private readonly Lock _running = new();
     private ExecCredential? _credential;
@@ -37,9 +35,6 @@ internal sealed class ExecPlugin(JsonNode exec, string folder, JsonObject cluste
     }
 
     private string Command => $"{exec["command"]}";
-
-    public Task<AuthenticationHeaderValue> GetAuthenticationHeaderAsync(CancellationToken cancellationToken) =>
-        Task.FromResult(new AuthenticationHeaderValue("Bearer", Credential.Token));
 
     private ExecCredential Run()
     {

@@ -1,7 +1,5 @@
-using System.Net;
 using System.Text;
-using k8s;
-using k8s.KubeConfigModels;
+using k8s.Authentication;
 using Trax.Cli.Files;
 using Trax.Cli.Shell;
 
@@ -12,113 +10,138 @@ namespace Trax.Cli.Cluster;
 /// </summary>
 internal static class Kubeconfigs
 {
+    private const string ServiceAccount = "/var/run/secrets/kubernetes.io/serviceaccount";
+
     /// <param name="context">Null for the current one.</param>
-    public static (KubernetesClientConfiguration, UserCredentials?) Read(IReadOnlyList<string> paths, string? context)
+    public static ApiServer Read(IReadOnlyList<string> paths, string? context)
     {
-        var files = paths.Where(file => new FileInfo(file).Length > 0).Select(Path.GetFullPath).ToList();
-        var merged = Merge([.. files.Select(Load)]);
-        var name = context ?? merged.CurrentContext;
-        var details = merged.Contexts.FirstOrDefault(one => one.Name == name)?.ContextDetails ?? throw new CommandException(
-            name is null
-                ? "the kubeconfig has no current context. Use --context, or kubectl config use-context."
-                : $"the context \"{name}\" does not exist. See kubectl config get-contexts.");
-
-        // What follows is what KubernetesClient passes over, or does otherwise than kubectl.
-        var (cluster, clusterFolder) = Entry(files, "cluster", details.Cluster);
-        var (user, userFolder) = Entry(files, "user", details.User);
-        var credentials = merged.Users.FirstOrDefault(one => one.Name == details.User)?.UserCredentials;
-        var tokens = credentials is null ? null : LogIn(credentials, user, userFolder, () => ClusterInfo(cluster, clusterFolder));
-        var configuration = KubernetesClientConfiguration.BuildConfigFromConfigObject(merged, name);
-        configuration.TokenProvider = tokens ?? configuration.TokenProvider;
-        if (Text(cluster, "proxy-url") is { } proxy)
+        var files = paths.Select(Path.GetFullPath).SelectMany(
+            file => Documents.Read(file, File.ReadAllText(file)).Take(1),
+            (file, document) => new Entry(document.Json as JsonObject ?? [], Path.GetDirectoryName(file)!)).ToList();
+        var name = context ?? files.Select(file => file["current-context"]).FirstOrDefault(current => current is not null)
+            ?? throw new CommandException("the kubeconfig has no current context. Use --context, or kubectl config use-context.");
+        var chosen = Find(files, "context", name);
+        var cluster = Find(files, "cluster", chosen["cluster"]);
+        var user = chosen["user"] is { } userName ? Find(files, "user", userName) : new([], "");
+        var url = cluster["server"] ?? throw new CommandException($"the cluster \"{chosen["cluster"]}\" has no server.");
+        var server = new ApiServer(new(url.Contains("://", StringComparison.Ordinal) ? url : $"https://{url}"))
         {
-            configuration.FirstMessageHandlerSetup = handler => handler.Proxy = ProxyAt(new Uri(proxy));
-        }
-
-        return (configuration, credentials);
+            Namespace = chosen["namespace"],
+            Authorities = cluster.Pem("certificate-authority"),
+            IsUnverified = cluster["insecure-skip-tls-verify"] == "true",
+            TlsName = cluster["tls-server-name"],
+            Proxy = cluster["proxy-url"] is { } proxy ? new(proxy) : null,
+            Certificate = user.Pem("client-certificate"),
+            Key = user.Pem("client-key"),
+            ActsAs = user["as"],
+            ActsAsGroups = [.. (user.Json["as-groups"] as JsonArray ?? []).Select(group => $"{group}")],
+        };
+        return LogIn(server, user, cluster);
     }
 
-    private static K8SConfiguration Merge(List<K8SConfiguration> configs) => new()
-    {
-        CurrentContext = configs.Select(config => config.CurrentContext).FirstOrDefault(name => !string.IsNullOrEmpty(name)),
-        Contexts = [.. configs.SelectMany(config => config.Contexts ?? []).DistinctBy(context => context.Name)],
-        Clusters = [.. configs.SelectMany(config => config.Clusters ?? []).DistinctBy(cluster => cluster.Name)],
-        Users = [.. configs.SelectMany(config => config.Users ?? []).DistinctBy(user => user.Name)],
-    };
+    /// <summary>The pod's own ServiceAccount. Null outside a pod that has one.</summary>
+    public static ApiServer? InCluster() =>
+        Environment.GetEnvironmentVariable("KUBERNETES_SERVICE_HOST") is { Length: > 0 } host
+        && int.TryParse(Environment.GetEnvironmentVariable("KUBERNETES_SERVICE_PORT"), out var port)
+        && File.Exists($"{ServiceAccount}/token")
+            ? new(new UriBuilder("https", host, port).Uri)
+            {
+                Namespace = File.ReadAllText($"{ServiceAccount}/namespace").Trim(),
+                Authorities = File.ReadAllText($"{ServiceAccount}/ca.crt"),
+                Authorization = TokenIn($"{ServiceAccount}/token"),
+            }
+            : null;
 
-    private static K8SConfiguration Load(string file)
-    {
-        var config = KubernetesClientConfiguration.LoadKubeConfig(new FileInfo(file));
-        foreach (var cluster in config.Clusters?.Select(cluster => cluster.ClusterEndpoint) ?? [])
-        {
-            cluster?.CertificateAuthority = Rooted(cluster.CertificateAuthority);
-        }
-
-        foreach (var user in config.Users?.Select(user => user.UserCredentials) ?? [])
-        {
-            user?.ClientCertificate = Rooted(user.ClientCertificate);
-            user?.ClientKey = Rooted(user.ClientKey);
-        }
-
-        return config;
-
-        string? Rooted(string? path) => string.IsNullOrEmpty(path) ? path : Path.GetFullPath(path, Path.GetDirectoryName(file)!);
-    }
-
-    private static (JsonObject Json, string Folder) Entry(List<string> files, string kind, string? name) => (
+    private static Entry Find(List<Entry> files, string kind, string? name) => (
         from file in files
-        from document in Documents.Read(file, File.ReadAllText(file)).Take(1)
-        from entry in (document.Json?[$"{kind}s"] as JsonArray ?? []).OfType<JsonObject>()
+        from entry in (file.Json[$"{kind}s"] as JsonArray ?? []).OfType<JsonObject>()
         where $"{entry["name"]}" == name
-        select (entry[kind] as JsonObject ?? [], Path.GetDirectoryName(file)!)).FirstOrDefault(([], ""));
+        select file with { Json = entry[kind] as JsonObject ?? [] }).FirstOrDefault()
+        ?? throw new CommandException($"the {kind} \"{name}\" does not exist. See kubectl config get-{kind}s.");
 
-    /// <summary>Puts a token or a certificate into the credentials. Returns what renews the token, if anything does.</summary>
-    private static ExecPlugin? LogIn(UserCredentials credentials, JsonObject user, string folder, Func<JsonObject> cluster)
+    private static ApiServer LogIn(ApiServer server, Entry user, Entry cluster)
     {
-        credentials.ExternalExecution = null;
-        if (Text(user, "tokenFile") is { } file)
+        if (user.PathOf("tokenFile") is { } file)
         {
-            credentials.Token = File.ReadAllText(Path.GetFullPath(file, folder)).Trim();
+            return server with { Authorization = TokenIn(file) };
         }
 
-        if (user["exec"] is not JsonObject exec || !string.IsNullOrEmpty(credentials.Token))
+        if (user["token"] is { } token)
         {
-            return null;
+            return server with { Authorization = () => $"Bearer {token}" };
         }
 
-        var plugin = new ExecPlugin(exec, folder, cluster());
-        var answer = plugin.Credential;
-        credentials.Token = answer.Token;
-        if (answer is { ClientCertificateData: { } certificate, ClientKeyData: { } key })
+        if (user["username"] is { } name)
         {
-            (credentials.ClientCertificateData, credentials.ClientKeyData) = (Base64(certificate), Base64(key));
+            var pair = Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{user["password"]}"));
+            return server with { Authorization = () => $"Basic {pair}" };
         }
 
-        return string.IsNullOrEmpty(answer.Token) ? null : plugin;
+        if (user.Json["exec"] is JsonObject exec)
+        {
+            var plugin = new ExecPlugin(exec, user.Folder, ClusterInfo(cluster));
+            return server with
+            {
+                Certificate = plugin.Credential.ClientCertificateData ?? server.Certificate,
+                Key = plugin.Credential.ClientKeyData ?? server.Key,
+                Authorization = () => plugin.Credential.Token is { Length: > 0 } issued ? $"Bearer {issued}" : null,
+            };
+        }
 
-        static string Base64(string pem) => Convert.ToBase64String(Encoding.UTF8.GetBytes(pem));
+        return user.Json["auth-provider"] is { } provider
+            ? server with { Authorization = OpenIdConnect(provider), CallsOthers = true }
+            : server;
     }
 
-    private static JsonObject ClusterInfo(JsonObject cluster, string folder)
+    /// <summary>It is read for each request, since such a token is replaced while it is in use.</summary>
+    private static Func<string?> TokenIn(string file)
     {
-        var info = new JsonObject(cluster.Where(field => field.Key is not ("certificate-authority" or "extensions"))
-            .Select(field => KeyValuePair.Create(field.Key, field.Value?.DeepClone())));
-        if (Text(cluster, "certificate-authority") is { } file)
+        _ = Read();
+        return Read;
+
+        string Read() => $"Bearer {File.ReadAllText(file).Trim()}";
+    }
+
+    private static Func<string?> OpenIdConnect(JsonNode provider)
+    {
+        var config = $"{provider["name"]}" == "oidc"
+            ? new Entry(provider["config"] as JsonObject ?? [], "")
+            : throw new CommandException(
+                $"kubectl no longer has the auth-provider \"{provider["name"]}\". Use your cloud's credential plugin.");
+        if (config["refresh-token"] is not { } refresh)
         {
-            info["certificate-authority-data"] ??= Convert.ToBase64String(File.ReadAllBytes(Path.GetFullPath(file, folder)));
+            return () => $"Bearer {config["id-token"]}";
         }
 
-        info["config"] = (cluster["extensions"] as JsonArray ?? [])
+        var tokens = new OidcTokenProvider(
+            config["client-id"], config["client-secret"], config["idp-issuer-url"], config["id-token"], refresh);
+        return () => $"{tokens.GetAuthenticationHeaderAsync(CancellationToken.None).GetAwaiter().GetResult()}";
+    }
+
+    private static JsonObject ClusterInfo(Entry cluster)
+    {
+        var info = new JsonObject(cluster.Json.Where(field => field.Key is not ("certificate-authority" or "extensions"))
+            .Select(field => KeyValuePair.Create(field.Key, field.Value?.DeepClone())));
+        if (cluster.PathOf("certificate-authority") is { } file)
+        {
+            info["certificate-authority-data"] ??= Convert.ToBase64String(File.ReadAllBytes(file));
+        }
+
+        info["config"] = (cluster.Json["extensions"] as JsonArray ?? [])
             .FirstOrDefault(one => $"{one?["name"]}" == "client.authentication.k8s.io/exec")?["extension"]?.DeepClone();
         return info;
     }
 
-    private static WebProxy ProxyAt(Uri url) => new(url)
+    /// <summary>A part of a kubeconfig, with the folder of its file.</summary>
+    private sealed record Entry(JsonObject Json, string Folder)
     {
-        Credentials = url.UserInfo.Split(':', 2) is [var user, var password]
-            ? new NetworkCredential(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password))
-            : null,
-    };
+        public string? this[string field] => $"{Json[field]}" is { Length: > 0 } text ? text : null;
 
-    private static string? Text(JsonObject entry, string field) => $"{entry[field]}" is { Length: > 0 } text ? text : null;
+        public string? PathOf(string field) => this[field] is { } path ? Path.GetFullPath(path, Folder) : null;
+
+        public string? Pem(string field) =>
+            this[$"{field}-data"] is { } data ? Encoding.UTF8.GetString(Convert.FromBase64String(data))
+            : PathOf(field) is { } file ? File.ReadAllText(file)
+            : null;
+    }
 }

@@ -117,7 +117,7 @@ internal static class CronJobs
             template = pod.Template,
         })
         {
-            Input = new { command = pod.Command, expandVariables = pod.UsesVariables ? true : (bool?)null },
+            Input = new { command = pod.Command, expandVariables = pod.UsesVariables ? true : (object?)null },
             DeadlineSeconds = pod.DeadlineSeconds,
             IsUnfit = pod.IsUnfit,
         };

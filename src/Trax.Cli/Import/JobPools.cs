@@ -38,7 +38,7 @@ internal static class JobPools
         var settings = new { fromCronJob, container = names.Count > 1 ? main : null, keepFailed = KeepFailed(spec, job) };
         return new(TrainNames.Container, _ => new
         {
-            type = PoolType.Job,
+            type = nameof(PoolType.Job),
             job = settings is { fromCronJob: null, container: null, keepFailed: null } ? null : settings,
             template = fromCronJob is null ? WithoutNulls(template.Rest) : null,
         });

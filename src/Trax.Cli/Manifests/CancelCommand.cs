@@ -16,5 +16,5 @@ internal sealed class CancelCommand(Terminal terminal, ClusterOptions cluster)
         ParseResult args, Connection api, Item item, CancellationToken ct) =>
         item.Kind != Kind.TrainRun ? (await Requests.MakeAsync(api, item, Marks.CancelRequested, ct), "cancel requested")
         : item.As<TrainRunResource>().Status.IsFinished() ? (item, "has already finished")
-        : (await api.PatchAsync(item, new { spec = new { cancel = true } }, ct), "cancel requested");
+        : (await api.PatchAsync(item, new { spec = new JsonObject { ["cancel"] = true } }, ct), "cancel requested");
 }

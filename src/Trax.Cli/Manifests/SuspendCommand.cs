@@ -15,7 +15,7 @@ internal sealed class SuspendCommand(Terminal terminal, ClusterOptions cluster, 
 {
     protected override async Task<(Item, string)> ChangeAsync(ParseResult args, Connection api, Item item, CancellationToken ct)
     {
-        var patched = await api.PatchAsync(item, new { spec = new { suspend } }, ct);
+        var patched = await api.PatchAsync(item, new { spec = new JsonObject { ["suspend"] = suspend } }, ct);
         var isUnchanged = patched.Json.GetProperty("metadata").GetProperty("generation").ToString()
             == item.Json.GetProperty("metadata").GetProperty("generation").ToString();
         return (patched, isUnchanged ? "unchanged" : suspend ? "suspended" : "resumed");

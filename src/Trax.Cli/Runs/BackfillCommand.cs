@@ -85,7 +85,8 @@ internal sealed class BackfillCommand : Command
 
     private void Print(ParseResult args, TickList ticks)
     {
-        if (_waiting.Output.TryPrint(args, _terminal, new { ticks.Total, items = ticks.First, ticks.Last }))
+        var list = new { total = (object)ticks.Total, items = ticks.First, last = (object)ticks.Last };
+        if (_waiting.Output.TryPrint(args, _terminal, list))
         {
             return;
         }

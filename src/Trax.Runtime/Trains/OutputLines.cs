@@ -39,7 +39,7 @@ internal sealed partial class OutputLines(Action<string> found)
         }
     }
 
-    [GeneratedRegex(@"\e\[[0-?]*[ -/]*[@-~]|\e")]
+    [GeneratedRegex(@"\e\[[0-?]*[ -/]*[@-~]|\e\][^\a\e]*(?:\a|\e\\)|\e")]
     private static partial Regex TerminalCodes();
 
     private void Take(char character)

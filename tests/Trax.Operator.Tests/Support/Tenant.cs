@@ -35,13 +35,17 @@ internal sealed class Tenant(LocalCluster cluster, ClusterNamespace ns) : IAsync
 
     public Task<string> KubectlAsync(params string[] arguments) => ns.KubectlAsync(arguments);
 
-    /// <summary>Runs the plugin in this process.</summary>
+    /// <summary>Runs the plugin in this process, or the build of it that TRAX_PLUGIN names.</summary>
     public async Task<CommandResult> TraxAsync(params string[] arguments)
     {
+        arguments = [.. arguments, "--kubeconfig", cluster.Kubeconfig, "-n", Name];
+        if (Environment.GetEnvironmentVariable("TRAX_PLUGIN") is { } program)
+        {
+            return await new Command(program, arguments).TryRunAsync();
+        }
+
         var (output, error) = (new StringWriter(), new StringWriter());
-        var code = await Plugin.RunAsync(
-            [.. arguments, "--kubeconfig", cluster.Kubeconfig, "-n", Name], new Terminal(Stream.Null, output, error))
-            .WaitAsync(TimeSpan.FromMinutes(3));
+        var code = await Plugin.RunAsync(arguments, new Terminal(Stream.Null, output, error)).WaitAsync(TimeSpan.FromMinutes(3));
         return new(code, output.ToString(), error.ToString());
     }
 

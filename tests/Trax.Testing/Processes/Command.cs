@@ -8,6 +8,9 @@ public sealed record Command(string File, params string[] Arguments)
     /// <summary>What the program reads from standard input. Nothing by default.</summary>
     public string Input { get; init; } = "";
 
+    /// <summary>In place of <see cref="Input"/>, for what is not UTF-8.</summary>
+    public byte[]? InputBytes { get; init; }
+
     /// <summary>Variables laid over this process's environment. A null value removes the variable.</summary>
     public IReadOnlyDictionary<string, string?> Environment { get; init; } = new Dictionary<string, string?>();
 
@@ -71,7 +74,7 @@ public sealed record Command(string File, params string[] Arguments)
         try
         {
             await using var input = process.StandardInput;
-            await input.WriteAsync(Input);
+            await input.BaseStream.WriteAsync(InputBytes ?? input.Encoding.GetBytes(Input));
         }
         catch (IOException)
         {
