@@ -31,8 +31,8 @@ spec:
       schema:
         openAPIV3Schema:
           description: >-
-            One run, or a backfill of a range of ticks. It acts once for its UID, and deleting it cancels what is
-            unfinished.
+            One run, a backfill of a range of ticks, or a signal to a run. It acts once for its UID, and deleting it
+            cancels what is unfinished.
           type: object
           required: [spec]
           properties:
@@ -86,6 +86,29 @@ spec:
                       format: int32
                       minimum: 1
                       maximum: 100
+                signal:
+                  description: Sends a signal to a durable run of this namespace, in place of starting one.
+                  type: object
+                  required: [runId, name]
+                  properties:
+                    runId:
+                      description: The run's id.
+                      type: string
+                      minLength: 1
+                      maxLength: 512
+                    name:
+                      description: The short name of the type that its train waits for, such as Confirmed.
+                      type: string
+                      minLength: 1
+                      maxLength: 512
+                    value:
+                      description: The signal, which can be any JSON that fits that type. An empty object if left out.
+                      x-kubernetes-preserve-unknown-fields: true
+                    key:
+                      description: A signal with a key that the run has had before is dropped.
+                      type: string
+                      minLength: 1
+                      maxLength: 512
                 workerPool:
                   description: With train, as in a TrainManifest.
                   type: string
@@ -192,7 +215,7 @@ spec:
                   description: The same in a sentence.
                   type: string
                 runId:
-                  description: The id of its run. A backfill has none.
+                  description: The id of its run. A backfill or a signal has none.
                   type: string
                 attempts:
                   description: How many attempts its run has had.
@@ -200,8 +223,8 @@ spec:
                   format: int32
                 progress:
                   description: >-
-                    For a backfill, its completed ticks out of all. For a run, the junction that it is in, if its worker
-                    reports that.
+                    For a backfill, its completed ticks out of all. For a run, the progress that its train reports, or else
+                    the junction that it is in.
                   type: string
                 output:
                   description: What the train returned, which can be any JSON of up to 32 KiB.

@@ -22,6 +22,7 @@ internal static class Plugin
             new VersionOption(),
             new RunCommand(terminal, cluster),
             new BackfillCommand(terminal, cluster),
+            new SignalCommand(terminal, cluster),
             new CancelCommand(terminal, cluster),
             new SuspendCommand(terminal, cluster, suspend: true),
             new SuspendCommand(terminal, cluster, suspend: false),

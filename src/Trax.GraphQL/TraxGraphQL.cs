@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using GraphQL.Server.Ui.GraphiQL;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Builder;
@@ -15,6 +16,7 @@ namespace Trax;
 /// <summary>
 /// Adds a GraphQL API for the trains that have <see cref="TraxMutationAttribute"/> or <see cref="TraxQueryAttribute"/>.
 /// </summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types, so no call is ambiguous.")]
 public static class TraxGraphQL
 {
     /// <summary>
@@ -42,6 +44,14 @@ public static class TraxGraphQL
         services.AddSingleton(options).AddSingleton(new EventHub { Remembers = true }).AddTrainEvents();
         services.AddSingleton<Offers>().AddSingleton<ApiSchema>().AddSingleton<ErrorTranslator>().AddSingleton<Executer>();
         return services.AddTrainAuthorization();
+    }
+
+    /// <summary>The same on the app's builder.</summary>
+    public static WebApplicationBuilder AddTraxGraphQL(
+        this WebApplicationBuilder builder, Action<TraxGraphQLOptions>? configure = null)
+    {
+        builder.Services.AddTraxGraphQL(configure);
+        return builder;
     }
 
     /// <summary>

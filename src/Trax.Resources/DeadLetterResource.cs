@@ -1,4 +1,5 @@
 using k8s.Models;
+using Trax.Pipelines;
 
 namespace Trax.Resources;
 
@@ -28,6 +29,20 @@ internal sealed record DeadLetterSpec
     public string? Note { get; init; }
 
     public DeadLetterReach? AndOlder { get; init; }
+
+    public string? FromStep { get; init; }
+
+    public bool? FromStart { get; init; }
+
+    /// <summary>Why it cannot be carried out, or null if it can.</summary>
+    public string? RefusalFor(IReadOnlyCollection<string> steps, string? failedAt) => this switch
+    {
+        { FromStep: null, FromStart: not true } or { Action: null } => null,
+        { Action: DeadLetterAction.Acknowledge } => "fromStep and fromStart go with the action Retry.",
+        { FromStep: null } => null,
+        { FromStart: true } or { AndOlder: not null } => "fromStep cannot be combined with fromStart or andOlder.",
+        _ => StoredSteps.RefusalOf(FromStep, steps, failedAt),
+    };
 }
 
 internal sealed record DeadLetterResourceStatus : ResourceStatus
@@ -43,6 +58,8 @@ internal sealed record DeadLetterResourceStatus : ResourceStatus
     public string? Reason { get; init; }
 
     public FailureSummary? Failure { get; init; }
+
+    public IReadOnlyList<string>? Steps { get; init; }
 
     public DateTime? DeadLetteredAt { get; init; }
 

@@ -32,6 +32,8 @@ internal static class Reasons
     public const string Running = nameof(Running);
     public const string Completed = nameof(Completed);
     public const string Cancelled = nameof(Cancelled);
+    public const string Signalled = nameof(Signalled);
+    public const string SignalRefused = nameof(SignalRefused);
     public const string RunLost = nameof(RunLost);
     public const string Answered = nameof(Answered);
 

@@ -49,6 +49,16 @@ internal static class TrainRunReader
 
     private static void CheckSubject(TrainRunSpec spec, SpecErrors errors)
     {
+        if (spec.Signal is not null)
+        {
+            if (spec with { Signal = null, TtlAfterFinished = null, Cancel = false } != new TrainRunSpec())
+            {
+                errors.Add("spec.signal", "goes to a run that exists, and starts none. Remove the fields that describe one.");
+            }
+
+            return;
+        }
+
         if ((spec.Manifest is null) == (spec.Train is null))
         {
             errors.Add("spec.manifest", "or else spec.train says what to run. Set exactly one of them.");

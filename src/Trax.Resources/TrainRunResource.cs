@@ -22,6 +22,8 @@ internal sealed record TrainRunSpec
 
     public BackfillSpec? Backfill { get; init; }
 
+    public SignalSpec? Signal { get; init; }
+
     public string? WorkerPool { get; init; }
 
     public string? Group { get; init; }
@@ -62,6 +64,8 @@ internal sealed record TrainRunSpec
 }
 
 internal sealed record BackfillSpec(string? From = null, string? To = null, int? MaxActive = null);
+
+internal sealed record SignalSpec(string? RunId = null, string? Name = null, JsonElement? Value = null, string? Key = null);
 
 internal sealed record TrainRunStatus : ResourceStatus
 {

@@ -100,7 +100,8 @@ public abstract class AwsRig : HttpRig
         await StartSchedulerAsync(scheduler =>
         {
             scheduler.UseLambdaWorkers(
-                Configure, routing => routing.ForTrain<IEchoTrain>().ForTrain<IFailTrain>().ForTrain<ISleepTrain>());
+                Configure,
+                to => to.ForTrain<IEchoTrain>().ForTrain<IFailTrain>().ForTrain<ISleepTrain>().ForTrain<IApprovalTrain>());
             scheduler.UseLambdaRun(Configure);
             more?.Invoke(scheduler);
         });

@@ -1,4 +1,5 @@
 using Amazon.Runtime;
+using Microsoft.Extensions.DependencyInjection;
 using Trax.Records;
 using Trax.Runtime.Tests;
 using Trax.Samples;
@@ -26,6 +27,23 @@ public sealed class LambdaWorkerTests(FakeAws aws) : AwsRig(aws)
         var letter = Assert.Single(await AllAsync<DeadLetter>());
         Assert.Equal(("lambda", """{"message": "hello"}""", "$LATEST"), (echo.HostEnvironment, echo.Output, function.Qualifier));
         Assert.Equal((nameof(FailJunction), "out of paper"), (letter.FailureJunction, letter.FailureReason));
+    }
+
+    [Fact]
+    public async Task A_durable_run_sleeps_for_longer_than_the_functions_time_since_each_invocation_ends_at_a_wait()
+    {
+        var function = await CreateFunctionAsync();
+        await StartLambdaSchedulerAsync();
+        await EndedOnceAsync(await QueueEchoAsync());
+        function.Timeout = TimeSpan.FromSeconds(6);
+        var trains = Scheduler.Services.GetRequiredService<ITrainClient>();
+
+        var run = await trains.QueueAsync<IApprovalTrain, ApprovalInput>(new("Leave", NoticeSeconds: 7));
+        await trains.SignalAsync(run.ExternalId, new Decision(Approved: true));
+
+        Assert.Equal(
+            [(TrainState.Yielded, "lambda"), (TrainState.Completed, "lambda")],
+            (await EndedAsync(run.WorkQueueId)).Select(attempt => (attempt.TrainState, attempt.HostEnvironment)));
     }
 
     [Fact]

@@ -26,6 +26,9 @@ public sealed record Ride(long AttemptId, string Run, string Process, long Start
     public RideEnd? How { get; init; }
 }
 
+/// <summary>An attempt of a durable run, at one of its steps.</summary>
+public sealed record StepMark(string Run, string Step, long AttemptId);
+
 /// <summary>
 /// What one process's trains did, kept apart from the database. Each line is one unbuffered write, so it outlives a SIGKILL.
 /// </summary>
@@ -43,6 +46,13 @@ public sealed class Ledger(string path) : IDisposable
 
     public static List<Ride> ReadAll(string folder) => [.. Directory.GetFiles(folder, "*" + Extension).SelectMany(Read)];
 
+    public static List<StepMark> ReadSteps(string folder) =>
+    [
+        .. from line in Directory.GetFiles(folder, "*" + Extension).SelectMany(LinesOf)
+           where line[0] == "step"
+           select new StepMark(line[2], line[3], long.Parse(line[1], CultureInfo.InvariantCulture)),
+    ];
+
     public string PathOf(string name) => Path.Combine(Path.GetDirectoryName(path)!, name);
 
     /// <summary>Returns the time, by which <see cref="End"/> names the ride even if an attempt were to run twice.</summary>
@@ -56,15 +66,21 @@ public sealed class Ledger(string path) : IDisposable
     public void End(TrainContext train, long start, RideEnd how) =>
         Write($"end {train.Metadata.Id} {start} {Stopwatch.GetTimestamp()} {how}\n");
 
+    public void Step(TrainContext train, string name) => Write($"step {train.Metadata.Id} {train.IdempotencyKey} {name}\n");
+
     public void Dispose() => _file.Dispose();
+
+    /// <summary>What follows the last line break is empty, or is being written.</summary>
+    private static IEnumerable<string[]> LinesOf(string file)
+    {
+        using var reader = new StreamReader(new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        return reader.ReadToEnd().Split('\n')[..^1].Select(line => line.Split(' '));
+    }
 
     private static IEnumerable<Ride> Read(string file)
     {
-        using var reader = new StreamReader(new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
         var rides = new Dictionary<(long, long), Ride>();
-
-        // What follows the last line break is empty, or is being written.
-        foreach (var line in reader.ReadToEnd().Split('\n')[..^1].Select(line => line.Split(' ')))
+        foreach (var line in LinesOf(file).Where(line => line[0] != "step"))
         {
             var (id, start) = (Number(line[1]), Number(line[2]));
             rides[(id, start)] = line[0] == "start"

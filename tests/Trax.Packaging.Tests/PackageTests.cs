@@ -11,7 +11,8 @@ public sealed class PackageTests(Release release)
     [InlineData("Dashboard")]
     [InlineData("GraphQL")]
     [InlineData("RabbitMq")]
-    public async Task A_library_comes_with_its_readme_docs_symbols_and_commit(string library)
+    [InlineData("Testing", "TestKit")]
+    public async Task A_library_comes_with_its_readme_docs_symbols_and_commit(string library, string? assembly = null)
     {
         var file = Path.Combine(release.Packages, $"KubeTrax.{library}.{Release.Version}");
         using var package = ZipFile.OpenRead($"{file}.nupkg");
@@ -20,8 +21,8 @@ public sealed class PackageTests(Release release)
         var nuspec = await reader.ReadToEndAsync();
 
         Assert.NotNull(package.GetEntry("README.md"));
-        Assert.NotNull(package.GetEntry($"lib/net10.0/Trax.{library}.xml"));
-        Assert.NotNull(symbols.GetEntry($"lib/net10.0/Trax.{library}.pdb"));
+        Assert.NotNull(package.GetEntry($"lib/net10.0/Trax.{assembly ?? library}.xml"));
+        Assert.NotNull(symbols.GetEntry($"lib/net10.0/Trax.{assembly ?? library}.pdb"));
         Assert.Contains((await Command.RunAsync("git", "-C", release.Clone, "rev-parse", "HEAD")).Trim(), nuspec);
         Assert.Equal(
             library != "Runtime",

@@ -111,6 +111,28 @@ public sealed class HttpRequestTrainTests : IAsyncLifetime
         Assert.EndsWith(fault, Assert.Single(InputSchema.Check(InputSchema.For(typeof(HttpRequestInput)), input)));
 
     [Theory]
+    [InlineData(429, "120", 120)]
+    [InlineData(503, "Tue, 01 Jan 2030 00:05:00 GMT", 300)]
+    [InlineData(429, "0", 1)]
+    [InlineData(429, "999999999", 86_400)]
+    [InlineData(429, "soon", null)]
+    [InlineData(500, "120", null)]
+    public async Task A_busy_server_says_when_to_try_again(int status, string retryAfter, int? seconds)
+    {
+        _answer = http =>
+        {
+            (http.Response.StatusCode, http.Response.Headers.RetryAfter) = (status, retryAfter);
+            http.Response.Headers.Date = "Tue, 01 Jan 2030 00:00:00 GMT";
+            return Task.CompletedTask;
+        };
+
+        var error = await Assert.ThrowsAsync<TrainException>(() => RunAsync(Request));
+
+        Assert.Equal(seconds, (error.InnerException as RetryAfterException)?.Delay.TotalSeconds);
+        Assert.Contains($"answered {status}", error.Message);
+    }
+
+    [Theory]
     [InlineData(503, "")]
     [InlineData(302, ", and redirects are not followed")]
     public async Task Any_status_but_success_fails_it_and_no_redirect_is_followed(int status, string remark)

@@ -2,7 +2,7 @@ using Trax.Benchmarks.Trials;
 
 namespace Trax.Benchmarks.Reporting;
 
-/// <summary>A trial of a given size. A name with a space is one of peers/peer.js.</summary>
+/// <summary>A trial of a given size. A name with a space is one of the Node.js peers.</summary>
 internal sealed record Run(string Trial, int Count)
 {
     /// <summary>Whether the trial runs on the library of the first release.</summary>
@@ -26,6 +26,9 @@ internal static class Comparisons
     private static readonly Run WarmDrain = new("drain-on-history", 100_000);
     private static readonly Run PgBoss = new("pg-boss drain", 100_000);
     private static readonly Run Graphile = new("graphile-worker drain", 100_000);
+    private static readonly Run Durable = new("durable", 50_000);
+    private static readonly Run Asleep = new("asleep", 1_000_000);
+    private static readonly Run Awake = new("asleep", 1);
     private static readonly Run Asked = new("plugin", 2_000_000);
     private static readonly Run Reconciled = new("operator-ready", 5_000);
     private static readonly Run Latency = new("latency", 550);
@@ -46,6 +49,13 @@ internal static class Comparisons
         new("limits", "over 10,000 keys, jobs/s", "rate", new("drain-keys", 100_000), Usual, Drain),
         new("limits", "over 2,000 groups, jobs/s", "rate", new("drain-groups", 100_000), Usual, Drain),
         new("limits", "in a group with a cap of 500, jobs/s", "rate", new("drain-capped", 100_000), Usual, Drain),
+        new("client", "queued through ITrainClient, jobs/s", "rate", new("drain-client", 100_000), "QueueManyAsync", Drain),
+        new("durable", "three stored steps, first enqueue to last outcome, runs/s", "rateWithEnqueueing",
+            Durable, "DBOS, started directly", new("dbos direct", 2_000)),
+        new("durable", "", "rateWithEnqueueing", Durable, "DBOS, from its queue", new("dbos queued", 2_000)),
+        new("asleep", "beside 1,000,000 sleeping runs, jobs/s", "rate", Asleep, "beside one", Awake),
+        new("asleep", "queue to start beside them, median, ms", "median", Asleep, "beside one", Awake),
+        new("asleep", "peak memory of scheduler and worker beside them, MB", "megabytes", Asleep, "beside one", Awake),
         new("runner", "through an HTTP runner, jobs/s", "rate", new("drain-http", 10_000), Usual, Drain),
         BesideFirstRelease("runner", "", "rate", new("drain-http", 10_000)),
         BesideFirstRelease("queueing", "queueing 100,000 jobs, 5,000 to a call, ms", "milliseconds", new("queue-many", 100_000)),

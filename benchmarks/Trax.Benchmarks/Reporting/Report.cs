@@ -50,7 +50,7 @@ internal static class Report
     {
         var count = run.Count.ToString(CultureInfo.InvariantCulture);
         var command = run.Trial.Split(' ') is [var peer, var measure]
-            ? new Command("node", "benchmarks/peers/peer.js", peer, measure, database, count)
+            ? new Command("node", $"benchmarks/peers/{(peer == "dbos" ? "dbos" : "peer")}.js", peer, measure, database, count)
             : new Command(run.OnFirstRelease ? OnFirstRelease : Environment.ProcessPath!, "trial", run.Trial, database, count);
         return command with { Deadline = TimeSpan.FromMinutes(15) };
     }

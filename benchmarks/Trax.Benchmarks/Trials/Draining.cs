@@ -23,6 +23,14 @@ internal static class Draining
             scheduler, database, jobs, () => enqueue?.Invoke(scheduler) ?? scheduler.EnqueueAsync(jobs), worker);
     }
 
+    public static Task<Figures> ThroughClientAsync(string database, int jobs) => QueuedAsync(database, jobs, enqueue: async app =>
+    {
+        foreach (var numbers in Enumerable.Range(0, jobs).Chunk(5000))
+        {
+            await app.Get<ITrainClient>().QueueManyAsync<INoopTrain, Job>(numbers.Select(number => new Job(number)));
+        }
+    });
+
     public static Task<Figures> OverKeysAsync(string database, int jobs) => QueuedAsync(database, jobs, enqueue: app =>
         app.EnqueueAsync(jobs, 10_000, key => new QueueOptions { Group = "tenants", ConcurrencyKey = $"tenant-{key}" }));
 

@@ -62,6 +62,16 @@ spec:
                     those that are not shown as resources. Set it together with action.
                   type: string
                   enum: [Manifest, Namespace]
+                fromStep:
+                  description: >-
+                    With Retry, for a durable run: this step of status.steps runs again, and all that came after it. Without
+                    this, the run goes on after its last stored step.
+                  type: string
+                  minLength: 1
+                  maxLength: 512
+                fromStart:
+                  description: With Retry, every step of a durable run runs again.
+                  type: boolean
             status:
               description: The failure and what became of it.
               type: object
@@ -134,6 +144,10 @@ spec:
                     stackTrace:
                       description: The exception's stack trace.
                       type: string
+                steps:
+                  description: The steps that a durable run has stored, in order.
+                  type: array
+                  items: {type: string}
                 deadLetteredAt:
                   description: When Trax gave up.
                   type: string

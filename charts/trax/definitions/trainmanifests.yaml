@@ -379,7 +379,7 @@ spec:
                     reason:
                       description: >-
                         Retry, Suspended, EarlierRun, KeyBusy, NoWorkers, UnknownTrain, GroupFull, RateLimited,
-                        InstallationFull or PoolFull.
+                        InstallationFull, PoolFull, Sleeping, Signal or Children.
                       type: string
                     message:
                       description: A sentence that names the group, key, pool or time.

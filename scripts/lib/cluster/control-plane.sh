@@ -22,7 +22,8 @@ start_apiserver() {
 
   [[ -f ${state:?}/signing.key ]] || openssl genpkey -quiet -algorithm RSA -out "$state/signing.key"
   [[ -f $state/clients.crt ]] ||
-    openssl req -x509 -key "$state/signing.key" -subj /CN=clients -days 3650 -out "$state/clients.crt"
+    openssl req -x509 -config /dev/null -addext basicConstraints=critical,CA:TRUE \
+      -key "$state/signing.key" -subj /CN=clients -days 3650 -out "$state/clients.crt"
   echo "${admin_token:?},admin,admin,system:masters" >"$state/users.csv"
   start_daemon apiserver GOGC=400 kube-apiserver "${options[@]}" --service-account-issuer="$server"
 

@@ -46,5 +46,5 @@ CONF
 
 describe_cluster() {
   kubectl get trax,jobs,pods,events --all-namespaces --output wide &>cluster.log || true
-  kubectl --namespace trax-system logs deployment/trax-operator &>operator.log || true
+  [[ -s operator.log ]] || kubectl --namespace trax-system logs deployment/trax-operator &>operator.log || true
 }

@@ -38,6 +38,7 @@ dead_letter_of() {
 }
 
 sql() {
+  [[ -z ${database:-} ]] || { "$(postgres_bin)/psql" "$database" -Atc "$1"; return; }
   # shellcheck disable=SC2016 # The pod's shell has the password.
   kubectl --namespace trax-system exec statefulset/trax-postgres -- \
     sh -c 'PGPASSWORD=$POSTGRES_PASSWORD exec psql --host 127.0.0.1 --username trax -Atc "$0"' "$1"

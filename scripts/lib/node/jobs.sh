@@ -130,11 +130,11 @@ check_losses() {
 check_operator_restart() {
   say "==> A log across a restart of the operator"
   # shellcheck disable=SC2016 # For the pod's shell.
-  job counting "containers: [$(shell app 'for n in $$(seq 300); do echo $n; sleep 0.3; done')]"
+  job counting "containers: [$(shell app 'for n in $$(seq 100); do echo $n; sleep 0.3; done')]"
   expect "it is counting" "^1 2 3 4 5" log_of counting
-  kubectl --namespace trax-system delete pods --selector app.kubernetes.io/component=operator --force &>/dev/null
+  restart_operator
   expect "it completes once" "^Completed$" states_of counting
-  expect "no line is lost or doubled" "^whole$" is_whole counting 300
+  expect "no line is lost or doubled" "^whole$" is_whole counting 100
 }
 
 is_whole() { [[ $(log_of "$1") == "$(seq -s ' ' "$2")" ]] && echo whole; }

@@ -12,6 +12,11 @@ internal sealed partial class ResolveCommand : ChangeCommand
     private readonly DeadLetterAction _action;
     private readonly Dictionary<string, DeadLetterReach> _reaches = [];
     private readonly Option<string> _note = new("--note") { Description = "Why, for the record." };
+    private readonly Option<bool> _fromStart = new("--from-start") { Description = "Run every step of a durable run again." };
+    private readonly Option<string> _fromStep = new("--from-step")
+    {
+        Description = "Run this step of a durable run again, and all that came after it.",
+    };
 
     public ResolveCommand(Terminal terminal, ClusterOptions cluster, DeadLetterAction action)
         : base(
@@ -25,6 +30,11 @@ internal sealed partial class ResolveCommand : ChangeCommand
     {
         _action = action;
         Add(_note);
+        if (action == DeadLetterAction.Retry)
+        {
+            Add(_fromStep);
+            Add(_fromStart);
+        }
     }
 
     /// <summary>Older dead letters may not be resources, so the newest of each namespace takes them along.</summary>
@@ -61,9 +71,25 @@ internal sealed partial class ResolveCommand : ChangeCommand
                 : throw new CommandException($"{item} was already {Past(decision)}, and only the first action counts.");
         }
 
-        DeadLetterReach? reach = _reaches.TryGetValue(item.Path, out var older) ? older : null;
-        var changed = await api.PatchAsync(
-            item, new { spec = new DeadLetterSpec { Action = _action, Note = args.GetValue(_note), AndOlder = reach } }, ct);
+        var (step, status) = (args.GetValue(_fromStep), item.As<DeadLetterResource>().Status);
+        DeadLetterReach? reach = step is null && _reaches.TryGetValue(item.Path, out var older) ? older : null;
+        var spec = new DeadLetterSpec
+        {
+            Action = _action,
+            Note = args.GetValue(_note),
+            AndOlder = reach,
+            FromStep = step,
+            FromStart = args.GetValue(_fromStart) ? true : null,
+        };
+        if (spec.RefusalFor(status.Steps ?? [], status.Failure?.Junction) is { } refusal)
+        {
+            throw new CommandException($"{item} is not retried. {refusal}");
+        }
+
+        // A null removes what an earlier decision, which was refused, has left.
+        var fields = JsonSerializer.SerializeToNode(spec, ResourceJson.Options)!;
+        (fields["fromStep"], fields["fromStart"]) = (spec.FromStep, spec.FromStart);
+        var changed = await api.PatchAsync(item, new JsonObject { ["spec"] = fields }, ct);
         if (changed.As<DeadLetterResource>().Spec.AndOlder != reach)
         {
             Terminal.Warn($"this cluster's Trax resolves only the newest {MostShown} of a namespace at a time. Run this again.");
@@ -82,7 +108,8 @@ internal sealed partial class ResolveCommand : ChangeCommand
     {
         { Status.Phase: DeadLetterStatus.Retried } => DeadLetterAction.Retry,
         { Status.Phase: DeadLetterStatus.Acknowledged } => DeadLetterAction.Acknowledge,
-        var open => open.Spec.Action,
+        var open when open.Spec.RefusalFor(open.Status.Steps ?? [], open.Status.Failure?.Junction) is null => open.Spec.Action,
+        _ => null,
     };
 
     [GeneratedRegex(@"^\s*trax\.dev/manifest\s*==?\s*[-.\w]+\s*\z")]

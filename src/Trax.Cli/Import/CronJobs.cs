@@ -165,7 +165,7 @@ internal static class CronJobs
         {
             cron,
             timeZone = spec.Take<string>("timeZone"),
-            misfirePolicy = isShort ? MisfirePolicy.DoNothing : (MisfirePolicy?)null,
+            misfirePolicy = isShort ? nameof(MisfirePolicy.DoNothing) : null,
         };
     }
 

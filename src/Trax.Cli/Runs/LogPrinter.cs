@@ -64,6 +64,7 @@ internal sealed class LogPrinter(Connection api, Terminal terminal, bool timesta
             {
                 nameof(TrainState.Failed) => $"failed: {attempt.Message}",
                 nameof(TrainState.Cancelled) => "was cancelled.",
+                nameof(TrainState.Yielded) => "ended where its run began to wait.",
                 _ => "completed, and logged nothing.",
             };
             SayOnce($"Attempt {attempt.Attempt} (ID {attempt.MetadataId}) {outcome}");

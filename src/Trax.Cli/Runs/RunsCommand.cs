@@ -18,6 +18,7 @@ internal sealed class RunsCommand : Command
         ["running"] = TrainState.InProgress,
         ["inprogress"] = TrainState.InProgress,
         ["pending"] = TrainState.Pending,
+        ["yielded"] = TrainState.Yielded,
     };
 
     private readonly Selection _selection;
@@ -30,7 +31,7 @@ internal sealed class RunsCommand : Command
         : base("runs", "Lists attempts, newest first: the last five of each TrainManifest, or with a flag from all history.")
     {
         _selection = new(this, changes: false, Kind.Manifest);
-        _state.CompletionSources.Add("completed", "failed", "cancelled", "running", "pending");
+        _state.CompletionSources.Add("completed", "failed", "cancelled", "running", "pending", "yielded");
         Add(_since);
         Add(_state);
         Add(_limit);
@@ -80,7 +81,8 @@ internal sealed class RunsCommand : Command
 
         if (state is not null && !States.ContainsKey(state))
         {
-            throw new CommandException($"--state: \"{state}\" is not one of completed, failed, cancelled, running and pending.");
+            throw new CommandException(
+                $"--state: \"{state}\" is not one of completed, failed, cancelled, running, pending and yielded.");
         }
 
         if (since is not null && !Durations.TryParse(since, out _, out var error))

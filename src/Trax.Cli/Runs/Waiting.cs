@@ -10,10 +10,8 @@ namespace Trax.Cli.Runs;
 internal sealed record Conclusion(Item Item, string Done, int ExitCode = ExitCodes.Success);
 
 /// <summary>The flags with which a command waits for an outcome, and how it reports one.</summary>
-internal sealed class Waiting
+internal sealed class Waiting : Watcher
 {
-    private static readonly TimeSpan Reconnect = TimeSpan.FromSeconds(1);
-
     private readonly Terminal _terminal;
     private readonly OutputOption _output = new(OutputOption.NameOnly);
     private readonly Option<string> _timeout = new("--timeout") { Description = "Stop waiting after a time such as 10m." };
@@ -23,9 +21,7 @@ internal sealed class Waiting
             + "Exits with 0 if it completed, 1 if it failed, 2 if it was cancelled, 3 if unknown.",
     };
 
-    private string? _said;
-
-    public Waiting(Command command, Terminal terminal)
+    public Waiting(Command command, Terminal terminal) : base(terminal)
     {
         _terminal = terminal;
         command.Add(_wait);
@@ -73,40 +69,5 @@ internal sealed class Waiting
         }
 
         return exitCode;
-    }
-
-    /// <summary>Shows each version of a resource to a judge until that has a result. It sits out any outage.</summary>
-    public async Task<T> WatchAsync<T>(Connection api, Item watched, Func<Item, Task<T?>> judge, CancellationToken ct)
-        where T : class
-    {
-        while (true)
-        {
-            try
-            {
-                // A watch would say nothing of a resource that has gone meanwhile.
-                await api.GetAsync(watched.Kind, watched.Namespace, watched.Name, ct);
-                await foreach (var item in api.WatchAsync(watched, fromItsVersion: false, ct))
-                {
-                    if (await judge(item) is { } result)
-                    {
-                        return result;
-                    }
-                }
-            }
-            catch (ApiException error) when (error.IsTransient)
-            {
-                SayOnce($"Still waiting, although {error.Message}");
-            }
-
-            await Task.Delay(Reconnect, ct);
-        }
-    }
-
-    public void SayOnce(string news)
-    {
-        if (news != _said)
-        {
-            _terminal.Note(_said = news);
-        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Components;
@@ -21,6 +22,7 @@ using Trax.Setup;
 namespace Trax;
 
 /// <summary>Adds the dashboard to an ASP.NET Core app.</summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types, so no call is ambiguous.")]
 public static class TraxDashboard
 {
     /// <summary>Components place their parts with style attributes. Scripts come from the dashboard's own files alone.</summary>
@@ -53,10 +55,18 @@ public static class TraxDashboard
             .AddScoped<RunActions>().AddScoped<SettingActions>();
     }
 
+    /// <summary>The same on the app's builder.</summary>
+    public static WebApplicationBuilder AddTraxDashboard(
+        this WebApplicationBuilder builder, Action<TraxDashboardOptions>? configure = null)
+    {
+        builder.Services.AddTraxDashboard(configure);
+        return builder;
+    }
+
     /// <summary>Serves the dashboard, and nothing else, under a path.</summary>
     /// <param name="app">The app.</param>
     /// <param name="routePrefix">The path, such as <c>/admin/trax</c>.</param>
-    /// <exception cref="InvalidOperationException"><see cref="AddTraxDashboard"/> has not been called.</exception>
+    /// <exception cref="InvalidOperationException"><c>AddTraxDashboard</c> has not been called.</exception>
     public static IApplicationBuilder UseTraxDashboard(this IApplicationBuilder app, string routePrefix = "/trax")
     {
         ArgumentNullException.ThrowIfNull(routePrefix);

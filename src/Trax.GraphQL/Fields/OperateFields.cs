@@ -1,7 +1,9 @@
+using System.Text.Json;
 using GraphQL;
 using GraphQL.Types;
 using Microsoft.EntityFrameworkCore;
 using Trax.Catalogue;
+using Trax.Client;
 using Trax.Pipelines;
 using Trax.Storage;
 
@@ -23,6 +25,16 @@ internal sealed class OperateFields(Root mutation, string policy)
             "Cancels a queued run. False if it has ended already.",
             [mutation.Required<long>("workQueueId")],
             CancelRunAsync);
+        Add(
+            "signalRun",
+            "Sends a signal to a durable run. False if the run has had one with this key.",
+            [
+                mutation.Required<string>("externalId"),
+                mutation.Required<string>("name", "The short name of the signal's type."),
+                mutation.Optional<JsonElement>("value", "An empty object if left out."),
+                mutation.Optional<string>("key", "Such as a webhook's id."),
+            ],
+            SignalAsync);
         Add("retryDeadLetter", "Resolves a dead letter by queueing its run again.", Resolution(), RetryAsync);
         Add("acknowledgeDeadLetter", "Resolves a dead letter without a new run.", Resolution(), AcknowledgeAsync);
 
@@ -46,6 +58,23 @@ internal sealed class OperateFields(Root mutation, string policy)
         await using var db = call.Store.Read();
         return await db.WorkQueues.AnyAsync(run => run.Id == id && run.Scope == scope, call.Token)
             && await call.Store.Queue.CancelAsync(new Cancellation.OfRun(id), call.Token) > 0;
+    }
+
+    private static async Task<bool> SignalAsync(Call call)
+    {
+        var json = call.Argument("value") is { } value ? JsonSerializer.Serialize(value) : "{}";
+        try
+        {
+            return await call.Store.SendAsync(
+                new(call.Scope, call.Text("externalId")!, call.Text("name")!, json, call.Text("key")),
+                call.Service<TrainRegistry>(),
+                train => call.Service<ITrainAuthorizationService>().AuthorizeAsync(train, call.Token),
+                call.Token);
+        }
+        catch (Exception refusal) when (Signals.IsRefusal(refusal))
+        {
+            throw Refusals.InvalidInput(refusal.Message);
+        }
     }
 
     private static async Task<TraxQueuedRun> RetryAsync(Call call)

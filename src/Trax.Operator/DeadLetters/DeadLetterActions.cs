@@ -21,6 +21,8 @@ internal sealed class DeadLetterActions(IStore store)
             where entry.IsOpen && resource?.Spec.Action is not null && resource.Shows(entry)
             orderby entry.Id
             select (entry, resource.Spec)).ToList();
+        var refused = await RefusedAsync(decisions.FindAll(one => one.Spec is not { FromStep: null, FromStart: null }), ct);
+        decisions.RemoveAll(one => refused.Contains(one.entry.Id));
 
         // A decision on one dead letter comes before one that only takes it along.
         foreach (var alike in decisions.Where(one => one.Spec.AndOlder is null).GroupBy(one => one.Spec, one => one.entry.Id))
@@ -38,6 +40,24 @@ internal sealed class DeadLetterActions(IStore store)
         }
 
         return decisions.Count > 0;
+    }
+
+    /// <summary>These stay open, and their status says why.</summary>
+    private async Task<HashSet<long>> RefusedAsync(
+        List<(DeadLetterEntry Entry, DeadLetterSpec Spec)> decisions, CancellationToken ct)
+    {
+        if (decisions is [])
+        {
+            return [];
+        }
+
+        await using var db = store.Read();
+        var specs = decisions.ToDictionary(one => one.Entry.Id, one => one.Spec);
+        var rows = await db.DeadLetters.Where(row => specs.Keys.Contains(row.Id))
+            .Select(row => new { row.Id, row.ExternalId, row.FailureJunction }).ToListAsync(ct);
+        var steps = await db.StepsOfAsync([.. rows.Select(row => row.ExternalId)], ct);
+        return [.. rows.Where(row => specs[row.Id].RefusalFor([.. steps[row.ExternalId!]], row.FailureJunction) is not null)
+            .Select(row => row.Id)];
     }
 
     private async Task<List<long>> OldestUpToAsync(DeadLetterEntry last, bool ofItsManifest, CancellationToken ct)
@@ -60,7 +80,7 @@ internal sealed class DeadLetterActions(IStore store)
         var note = decision.Note?.Replace('\0', '\uFFFD');
         using var span = decision.Action == DeadLetterAction.Retry ? Telemetry.StartQueueing("dead letters") : null;
         await (decision.Action == DeadLetterAction.Retry
-            ? store.RetryAsync(ids, note, ct)
+            ? store.RetryAsync(ids, note, decision.FromStart == true ? "" : decision.FromStep, ct)
             : (Task)store.DeadLetters.AcknowledgeAsync(ids, note, ct));
     }
 }

@@ -4,6 +4,7 @@ using k8s.Models;
 using Microsoft.EntityFrameworkCore;
 using Trax.Operator.Machinery;
 using Trax.Operator.Reconciling;
+using Trax.Pipelines;
 using Trax.Resources;
 using Trax.Storage;
 
@@ -131,15 +132,17 @@ internal sealed class DeadLetterController(
         {
             var ids = chunk.Select(entry => entry.Id).ToArray();
             var rows = await db.DeadLetters.AsNoTracking().Where(row => ids.Contains(row.Id)).ToListAsync(ct);
-            await Writes.ForEachAsync(rows, (row, ct) => ShowAsync(chunk.Single(entry => entry.Id == row.Id), row, ct), ct);
+            var steps = await db.StepsOfAsync([.. rows.Select(row => row.ExternalId)], ct);
+            await Writes.ForEachAsync(
+                rows, (row, ct) => ShowAsync(chunk.Single(one => one.Id == row.Id), row, [.. steps[row.ExternalId!]], ct), ct);
         }
     }
 
-    private async Task ShowAsync(DeadLetterEntry entry, DeadLetter row, CancellationToken ct)
+    private async Task ShowAsync(DeadLetterEntry entry, DeadLetter row, List<string> steps, CancellationToken ct)
     {
         if ((Cluster.DeadLetters.Find(new(entry.Scope, entry.Name)) ?? await CreateAsync(entry, ct)) is { } resource)
         {
-            var status = DeadLetterView.Status(resource, entry, row, Time.GetUtcNow().UtcDateTime);
+            var status = DeadLetterView.Status(resource, entry, row, steps, Time.GetUtcNow().UtcDateTime);
             await statuses.WriteAsync(Cluster.DeadLetters, resource, resource.Status, status, urgent: true, ct);
         }
     }

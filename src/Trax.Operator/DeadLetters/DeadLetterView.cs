@@ -64,12 +64,14 @@ internal static partial class DeadLetterView
     }
 
     public static DeadLetterResourceStatus Status(
-        DeadLetterResource resource, DeadLetterEntry entry, DeadLetter row, DateTime now)
+        DeadLetterResource resource, DeadLetterEntry entry, DeadLetter row, List<string> steps, DateTime now)
     {
         var verdict = row.Status switch
         {
             DeadLetterStatus.Retried => Verdict.Ready($"{row.Status}", "Its run was queued again."),
             DeadLetterStatus.Acknowledged => Verdict.Ready($"{row.Status}", "It was closed without a new run."),
+            _ when resource.Spec.RefusalFor(steps, row.FailureJunction) is { } refusal =>
+                Verdict.Stalled(Reasons.InvalidSpec, $"Its action was not carried out. {refusal}".Cut(LongestStackTrace)),
             _ => Verdict.Stalled($"{row.Status}", $"{row.Reason.Cut(LongestMessage)} Set spec.action to Retry or Acknowledge."),
         };
         return new()
@@ -86,6 +88,7 @@ internal static partial class DeadLetterView
                 row.FailureException?.Cut(LongestName),
                 row.FailureReason?.Cut(LongestMessage),
                 row.StackTrace?.Cut(LongestStackTrace)),
+            Steps = steps is [] ? null : steps,
             DeadLetteredAt = row.DeadLetteredAt.ToSeconds(),
             ResolvedAt = row.ResolvedAt?.ToSeconds(),
         };

@@ -85,6 +85,7 @@ internal sealed class ManifestStates(IStore store)
         var last = await Brief(attempts.OrderByDescending(run => run.Id)).FirstOrDefaultAsync(ct);
         return isQueued && last?.TrainState != TrainState.InProgress
             ? new(row.RunRequest, RunRequest.Queued)
+            : last?.TrainState == TrainState.Yielded ? new(row.RunRequest, nameof(TrainState.Cancelled))
             : new(row.RunRequest, last?.TrainState.ToString(), last?.FailureReason?.Cut(LongestMessage));
     }
 

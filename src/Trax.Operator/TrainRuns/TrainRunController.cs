@@ -114,6 +114,11 @@ internal sealed class TrainRunController(
             return TrainRunStatuses.CancelledAtOnce;
         }
 
+        if (row is null && resource.Spec.Signal is not null)
+        {
+            return await TrainRunSignals.SendAsync(store, resource, ct);
+        }
+
         if (row is null && await starter.StartAsync(resource, ct) is { } obstacle)
         {
             return TrainRunStatuses.NotStarted(obstacle);

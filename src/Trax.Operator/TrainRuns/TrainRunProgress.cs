@@ -44,7 +44,16 @@ internal sealed class TrainRunProgress(IStore store)
         var last = await db.Metadatas.AsNoTracking()
             .Where(one => one.ExternalId == row.RunId && one.Scope == row.Scope && one.TrainState != TrainState.Pending)
             .OrderByDescending(one => one.Attempt)
-            .Select(one => new { one.Attempt, one.TrainState, one.Output, one.FailureReason, one.CurrentJunction })
+            .Select(one => new
+            {
+                one.Attempt,
+                one.TrainState,
+                one.Output,
+                one.FailureReason,
+                one.CurrentJunction,
+                one.ProgressPercent,
+                one.ProgressMessage,
+            })
             .FirstOrDefaultAsync(ct);
         var (outcome, status) = (OutcomeOf(row), new TrainRunStatus { RunId = row.RunId, Attempts = last?.Attempt ?? 0 });
         if (outcome is not null && last is null && resource.Status.Phase == outcome)
@@ -71,7 +80,9 @@ internal sealed class TrainRunProgress(IStore store)
                 Phased(status, RunState.Waiting, Reasons.Queued, "The run is queued."),
             _ => Phased(status, RunState.Running, Reasons.Running, "The train is running.") with
             {
-                Progress = last?.CurrentJunction,
+                Progress = last?.ProgressPercent is { } percent
+                    ? $"{(int)percent}% {last.ProgressMessage}".TrimEnd()
+                    : last?.CurrentJunction,
             },
         };
     }

@@ -1,5 +1,7 @@
 using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
+using Trax.Catalogue;
+using Trax.Records;
 using Trax.Trains;
 
 namespace Trax;
@@ -14,12 +16,16 @@ public interface ITrainDiscoveryService
 /// <summary>A train that this process has.</summary>
 public sealed class TrainRegistration
 {
+    private readonly Lazy<RoutePlan?> _route;
+
     internal TrainRegistration(Type serviceType, Type implementationType, Type trainInterface, ServiceLifetime lifetime)
     {
         (ServiceType, ImplementationType, Lifetime) = (serviceType, implementationType, lifetime);
         (InputType, OutputType) = (trainInterface.GenericTypeArguments[0], trainInterface.GenericTypeArguments[1]);
         (Name, ServiceTypeName) = (TypeNames.Full(serviceType), TypeNames.Friendly(serviceType));
         Authorization = [.. Attributes<TraxAuthorizeAttribute>()];
+        Defaults = Attributes<TraxDefaultsAttribute>().FirstOrDefault()?.ToOptions(Name) ?? new();
+        _route = new(() => RouteInspection.Of(implementationType));
         Invoke = typeof(TrainRegistration).GetMethod(nameof(InvokeAsync), BindingFlags.NonPublic | BindingFlags.Static)!
             .MakeGenericMethod(InputType, OutputType).CreateDelegate<Func<object, object, CancellationToken, Task<object?>>>();
     }
@@ -47,6 +53,15 @@ public sealed class TrainRegistration
 
     /// <summary>The requirements on its interface and on its class.</summary>
     public IReadOnlyList<TraxAuthorizeAttribute> Authorization { get; }
+
+    internal QueueOptions Defaults { get; }
+
+    /// <summary>Null if it cannot be known without a run.</summary>
+    internal RoutePlan? Route => _route.Value;
+
+    internal PublishedRoute? Published => field ??= Route?.Publish();
+
+    internal IEnumerable<string> FormerNames => Attributes<TraxFormerNameAttribute>().Select(former => former.Name);
 
     /// <summary>Runs an instance on an input, inside a context that is already set up.</summary>
     internal Func<object, object, CancellationToken, Task<object?>> Invoke { get; }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Trax.Spelling;
 using Trax.Trains;
@@ -9,6 +10,7 @@ internal sealed class TrainRegistry : ITrainDiscoveryService
 {
     private readonly List<TrainRegistration> _trains;
     private readonly Dictionary<string, TrainRegistration[]> _byName = [];
+    private readonly ConcurrentDictionary<Type, TrainRegistration> _byType = new();
     private readonly ILookup<Type, TrainRegistration> _byInput;
 
     public TrainRegistry(IServiceCollection services)
@@ -39,6 +41,13 @@ internal sealed class TrainRegistry : ITrainDiscoveryService
             {
                 _byName.TryAdd(named.Key, [.. named]);
             }
+        }
+
+        foreach (var named in _trains.SelectMany(train => train.FormerNames.Distinct(), (train, name) => (train, name))
+            .GroupBy(former => former.name, former => former.train))
+        {
+            _byName[named.Key] = named.Union(_byName.GetValueOrDefault(named.Key, [])).ToList() is [var only] ? [only]
+                : throw new InvalidOperationException($"[TraxFormerName(\"{named.Key}\")] gives that name to a second train.");
         }
 
         _byInput = _trains.ToLookup(train => train.InputType);
@@ -83,6 +92,12 @@ internal sealed class TrainRegistry : ITrainDiscoveryService
     /// <summary>The train with this interface or class.</summary>
     public TrainRegistration? Find(Type type) =>
         _trains.Find(train => train.ServiceType == type) ?? _trains.Find(train => train.ImplementationType == type);
+
+    /// <summary>The train with this interface or class, which need not be registered here if it runs elsewhere.</summary>
+    public TrainRegistration For(Type type) => _byType.GetOrAdd(type, _ => Find(type) ?? new(
+        type, type,
+        TrainScanner.TrainInterfaceOf(type) ?? throw new UnknownTrainException($"{type.Name} is no IServiceTrain<TIn, TOut>."),
+        ServiceLifetime.Transient));
 
     /// <summary>The name to store for a type, which need not be registered here if its train runs elsewhere.</summary>
     public string NameOf(Type type) => Find(type)?.Name ?? TypeNames.Full(type);

@@ -33,6 +33,16 @@ internal static class TrainScanner
         }
     }
 
+    public static void Register(IServiceCollection services, Type service, Type type, ServiceLifetime lifetime)
+    {
+        var train = new ScannedTrain(type);
+        services.Replace(new ServiceDescriptor(type, train.Create, lifetime));
+        if (service != type)
+        {
+            services.Add(new ServiceDescriptor(service, train.Forward, lifetime));
+        }
+    }
+
     /// <summary>The <see cref="IServiceTrain{TIn, TOut}"/> that a type is or implements.</summary>
     public static Type? TrainInterfaceOf(Type type) =>
         IsTrainInterface(type) ? type : Array.Find(type.GetInterfaces(), IsTrainInterface);

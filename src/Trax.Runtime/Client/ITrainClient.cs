@@ -1,60 +1,52 @@
+using Microsoft.EntityFrameworkCore;
+
 namespace Trax;
 
-/// <summary>Looks runs up by their id. It is there whenever a data provider is, and needs no scheduler in the process.</summary>
+/// <summary>
+/// Queues runs, and follows, signals and cancels them by their id, which is <see cref="QueueTrainResult.ExternalId"/>. It is
+/// there whenever a data provider is, needs no scheduler in the process, and can be injected into a service of any lifetime.
+/// </summary>
 public interface ITrainClient
 {
+    /// <summary>Queues a run. Its result is kept with its history.</summary>
+    /// <exception cref="InvalidOperationException">The input cannot be stored as it is.</exception>
+    Task<QueueTrainResult> QueueAsync<TTrain, TInput>(TInput input, QueueOptions? options = null, CancellationToken ct = default)
+        where TTrain : IServiceTrain<TInput>;
+
+    /// <summary>Queues a run for each input, all or none. The results are in the order of the inputs.</summary>
+    Task<IReadOnlyList<QueueTrainResult>> QueueManyAsync<TTrain, TInput>(
+        IEnumerable<TInput> inputs, QueueOptions? options = null, CancellationToken ct = default)
+        where TTrain : IServiceTrain<TInput>;
+
     /// <summary>
     /// Where a run of this app or namespace stands, from its queueing until its history is cleaned up. Null if there is none.
     /// </summary>
-    /// <param name="externalId">The run's id, as in <see cref="QueueTrainResult.ExternalId"/>.</param>
-    /// <param name="ct">Cancels the lookup.</param>
     Task<RunInfo?> GetAsync(string externalId, CancellationToken ct = default);
-}
 
-/// <summary>Where a run stands, over all of its attempts.</summary>
-public enum RunState
-{
-    /// <summary>Its next attempt has not started. <see cref="RunInfo.WaitsFor"/> says what it waits for.</summary>
-    Waiting,
+    /// <summary>Waits until a run has ended, through its retries, and returns its result.</summary>
+    /// <exception cref="TrainException">It has become a dead letter.</exception>
+    /// <exception cref="OperationCanceledException">It was cancelled. Or the token has fired, and the run goes on.</exception>
+    /// <exception cref="InvalidOperationException">There is no such run, or its result was not kept.</exception>
+    Task<TOutput> WaitAsync<TOutput>(string externalId, CancellationToken ct = default);
 
-    /// <summary>Its train is running.</summary>
-    Running,
+    /// <summary>The same, without the result.</summary>
+    Task WaitAsync(string externalId, CancellationToken ct = default);
 
-    /// <summary>Its train returned a result.</summary>
-    Completed,
+    /// <summary>Cancels a run and its children, wherever they are. False if it has ended, or there is none.</summary>
+    Task<bool> CancelAsync(string externalId, CancellationToken ct = default);
 
-    /// <summary>Its last attempt failed, and none follows unless its dead letter is retried.</summary>
-    Failed,
+    /// <summary>Sends a signal to a durable run. It is kept until a <c>WaitFor</c> of its type takes it.</summary>
+    /// <param name="externalId">The run.</param>
+    /// <param name="signal">Its type's short name is the signal's name.</param>
+    /// <param name="key">Such as a webhook's id. A signal with a key that the run has had before is dropped.</param>
+    /// <param name="ct">Cancels the call.</param>
+    /// <returns>False if it was dropped for its key.</returns>
+    /// <exception cref="InvalidOperationException">The run has ended or is unknown, or waits for no such signal.</exception>
+    Task<bool> SignalAsync<TSignal>(string externalId, TSignal signal, string? key = null, CancellationToken ct = default);
 
-    /// <summary>It was cancelled, or its manifest was deleted while it waited.</summary>
-    Cancelled,
-}
-
-/// <summary>A run, at the moment that it was looked up.</summary>
-public sealed class RunInfo
-{
-    internal RunInfo()
-    {
-    }
-
-    /// <summary>The run's id.</summary>
-    public string ExternalId { get; internal init; } = "";
-
-    /// <summary>The train's name.</summary>
-    public string Train { get; internal init; } = "";
-
-    /// <summary>The tick that the run stands for, or the time that it was queued for.</summary>
-    public DateTimeOffset ScheduledTime { get; internal init; }
-
-    /// <summary>Where it stands.</summary>
-    public RunState State { get; internal init; }
-
-    /// <summary>Why it has not started, while it is <see cref="RunState.Waiting"/>.</summary>
-    public RunWait? WaitsFor { get; internal init; }
-
-    /// <summary>How many attempts it has had, a running one included.</summary>
-    public int Attempts { get; internal init; }
-
-    /// <summary>What its latest attempt failed with, if that is how it ended.</summary>
-    public TrainExceptionData? Failure { get; internal init; }
+    /// <summary>
+    /// A client whose runs and signals commit and roll back with the transaction that a context has open on Trax's database.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The context has none open.</exception>
+    ITrainClient InTransactionOf(DbContext db);
 }

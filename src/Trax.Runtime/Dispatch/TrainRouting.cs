@@ -22,6 +22,10 @@ internal sealed class TrainRouting
     public static InvalidOperationException RoutedTwice(string train) =>
         new($"{train} is routed twice, and a train can have only one destination. Remove one of its ForTrain() calls.");
 
+    /// <summary>A train that is to run here and is not here would wait for ever.</summary>
+    public bool CanRun(Type train, TrainRegistry registry) =>
+        RunsElsewhere || PoolByTrain.ContainsKey(train) || registry.Find(train) is not null;
+
     /// <summary>The pool of every train that this app knows, or null for the workers' own.</summary>
     public Dictionary<string, string?> Resolve(TrainRegistry registry)
     {
@@ -33,6 +37,11 @@ internal sealed class TrainRouting
         foreach (var named in PoolByTrain.GroupBy(route => registry.NameOf(route.Key), route => route.Value))
         {
             routes[named.Key] = named.Count() == 1 ? named.Single() : throw RoutedTwice(named.Key);
+        }
+
+        foreach (var train in registry.DiscoverTrains())
+        {
+            train.FormerNames.ToList().ForEach(former => routes[former] = routes[train.Name]);
         }
 
         return routes;

@@ -19,7 +19,7 @@ internal sealed partial class LifecycleHooks(
     /// <summary>Tells every hook of the state that the attempt is now in.</summary>
     public async Task AnnounceAsync(Metadata attempt, Exception? error = null)
     {
-        foreach (var type in _hooks)
+        foreach (var type in attempt.TrainState == TrainState.Yielded ? [] : _hooks)
         {
             try
             {

@@ -21,7 +21,9 @@ internal sealed class EventHook(TrainEvents events, HostInfo host, TimeProvider 
     private Task OnEnded(Metadata attempt, CancellationToken ct)
     {
         Publish(attempt);
-        return host.Environment == "lambda" && attempt.ParentId is null ? events.FlushAsync(ct) : Task.CompletedTask;
+        return host.Environment == "lambda" && attempt is { ParentId: null } or { WorkQueueId: not null }
+            ? events.FlushAsync(ct)
+            : Task.CompletedTask;
     }
 
     private void Publish(Metadata attempt) => events.Publish(TrainEvent.Of(attempt, time.GetUtcNow().UtcDateTime));

@@ -1,14 +1,10 @@
-using Npgsql;
 using Trax.Storage.Postgres;
 
 namespace Trax.Events;
 
 /// <summary>Events over LISTEN and NOTIFY, on connections of their own, so that they never keep a run waiting for one.</summary>
-internal sealed class PostgresTransport(NpgsqlConnectionStringBuilder address) : IEventTransport, IDisposable
+internal sealed class PostgresTransport(ConnectionPools pools) : IEventTransport, IDisposable
 {
-    /// <summary>How long the connection may be quiet before it has to show that it is alive.</summary>
-    private const int KeepAliveSeconds = 15;
-
     /// <summary>
     /// A listener that has stopped reading makes the server's queue of notifications grow, and a full queue would fail the
     /// scheduler's own commits. So events stop long before that.
@@ -18,7 +14,7 @@ internal sealed class PostgresTransport(NpgsqlConnectionStringBuilder address) :
         where (select pg_notification_queue_usage() < 0.1)
         """;
 
-    public Database Database { get; } = new(address, migrates: false);
+    public Database Database { get; } = new(pools, migrates: false);
 
     public async Task SendAsync(IReadOnlyList<string> messages, CancellationToken ct)
     {
@@ -32,26 +28,8 @@ internal sealed class PostgresTransport(NpgsqlConnectionStringBuilder address) :
         }
     }
 
-    public async Task ListenAsync(Action connected, Action<string> received, CancellationToken ct)
-    {
-        await using var source = Database.Open(new NpgsqlConnectionStringBuilder(Database.Settings.ConnectionString)
-        {
-            Pooling = false,
-            KeepAlive = KeepAliveSeconds,
-        });
-        await using var connection = await source.OpenConnectionAsync(ct);
-        connection.Notification += (_, notification) => received(notification.Payload);
-        await using (var listen = new NpgsqlCommand("listen trax_events", connection))
-        {
-            await listen.ExecuteNonQueryAsync(ct);
-        }
-
-        connected();
-        while (true)
-        {
-            await connection.WaitAsync(ct);
-        }
-    }
+    public Task ListenAsync(Action connected, Action<string> received, CancellationToken ct) =>
+        Database.Pools.ListenAsync("trax_events", connected, received, ct);
 
     public void Dispose() => Database.Dispose();
 }

@@ -45,6 +45,7 @@ internal sealed class DirectRunner(
     {
         ct.ThrowIfCancellationRequested();
         var parent = TrainContext.Current;
+        call = call with { Caller = parent, Headers = parent?.Headers };
         if (await running.TrackStartAsync(() => BeginAsync(call, externalId, parent, ct)) is not { } attempt)
         {
             return null;
@@ -70,7 +71,7 @@ internal sealed class DirectRunner(
             ExternalId = externalId,
             Scope = placement.Scope,
             Name = call.Train.Name,
-            ParentId = parent?.Metadata.Id is > 0 and var id ? id : null,
+            ParentId = (call.ParentId ?? parent?.Metadata.Id) is > 0 and var id ? id : null,
         };
         claimant.Sign(metadata, claimant.KeepsInputs ? settings.ToJson(call.Input) : null);
         return await store.Attempts.BeginAsync(metadata, CancellationToken.None)

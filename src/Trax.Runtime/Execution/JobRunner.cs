@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Trax.Catalogue;
 using Trax.Effects;
 using Trax.Inputs;
+using Trax.Records;
 using Trax.Retries;
 using Trax.Storage;
 
@@ -75,7 +76,7 @@ internal sealed partial class JobRunner(
     private async Task<Claimant> ClaimantAsync(CancellationToken ct)
     {
         watch.EnsureStarted();
-        return new Claimant(await lease.EnsureAsync(ct), host, registry.FullNameByAlias, effects.SavesInputs ?? true);
+        return new Claimant(await lease.EnsureAsync(ct), host, lease.FullNameByAlias, effects.SavesInputs ?? true);
     }
 
     private RunningAttempt Register(ClaimedAttempt job, Slots? slots = null) =>
@@ -113,26 +114,11 @@ internal sealed partial class JobRunner(
 
     private async Task ReadAndRunAsync(RunningAttempt attempt, ClaimedAttempt job)
     {
-        TrainCall call;
-        try
-        {
-            var train = registry.Named(job.Metadata.Name);
-            call = new TrainCall(train, TrainInput.Read(job.Input, train.InputType), TraceParent: job.TraceParent);
-        }
-        catch (Exception error)
-        {
-            await RefuseAsync(attempt, error);
-            return;
-        }
+        var (call, error) = Read(job, TrainInput.Read);
 
-        await supervisor.RunAsync(attempt, call);
-    }
-
-    /// <summary>During a rollout, what this version cannot read may be meant for the other one.</summary>
-    private async Task RefuseAsync(RunningAttempt attempt, Exception error)
-    {
+        // During a rollout, what this version cannot read may be meant for the other one.
         // A runner may be sent the work of any pool, and the other versions of its own would never get that.
-        if (attempt.Metadata.WorkerPool is { } pool && lease.Pools.Contains(pool)
+        if (error is not null && attempt.Metadata.WorkerPool is { } pool && lease.Pools.Contains(pool)
             && await store.Leases.HasOtherVersionAsync(
                 attempt.Ref.WorkerId!.Value, pool, attempt.Metadata.Name, CancellationToken.None))
         {
@@ -140,6 +126,34 @@ internal sealed partial class JobRunner(
             return;
         }
 
+        if (error is InvalidInputException && !job.IsUnchecked)
+        {
+            (call, error) = Read(job, (json, type) => TrainInput.ReadStored(json, type, text => Outdated(job.Metadata.Id, text)));
+        }
+
+        await (call is not null ? supervisor.RunAsync(attempt, call) : RefuseAsync(attempt, error!));
+    }
+
+    private (TrainCall?, Exception?) Read(ClaimedAttempt job, Func<string, Type, object> read)
+    {
+        try
+        {
+            var train = registry.Named(job.Metadata.Name);
+            return (new(train, read(job.Input, train.InputType), TraceParent: job.TraceParent)
+            {
+                Headers = StoredJson.Read<Dictionary<string, string>>(job.Headers),
+                KeepsOutput = job.KeepsOutput,
+                HasSteps = job.HasSteps,
+            }, null);
+        }
+        catch (Exception error)
+        {
+            return (null, error);
+        }
+    }
+
+    private async Task RefuseAsync(RunningAttempt attempt, Exception error)
+    {
         var failure = error is UnknownTrainException
             ? Failures.Of(Failures.UnknownTrain, error.Message)
             : Failures.Of(Failures.InvalidInput, error.Message) with { Kind = FailureKind.InvalidInput };
@@ -153,6 +167,9 @@ internal sealed partial class JobRunner(
             CancellationToken.None);
         attempt.Metadata.TrainState = TrainState.Pending;
     }
+
+    [LoggerMessage(LogLevel.Warning, "The input of attempt {MetadataId} was stored by another version. {Text}")]
+    private partial void Outdated(long metadataId, string text);
 
     [LoggerMessage(LogLevel.Warning, "Attempt {MetadataId} could not be started and will be put back: {Cause}")]
     private partial void NotStarted(long metadataId, string cause);

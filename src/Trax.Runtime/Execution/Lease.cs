@@ -20,9 +20,13 @@ internal sealed partial class Lease(
     private readonly SemaphoreSlim _renewing = new(1, 1);
     private readonly Lazy<List<KeyValuePair<string, int>>> _slots = new(() => [.. options.SlotsByPool(placement.PoolName)]);
     private volatile Held? _held;
+    private volatile Dictionary<string, string>? _withMoved;
 
     /// <summary>The lease that is held, if one has been taken.</summary>
     public Guid? Id => _held?.Id;
+
+    /// <summary>Every name that it takes runs under: those of its trains, also in a former namespace.</summary>
+    public IReadOnlyDictionary<string, string> FullNameByAlias => _withMoved ?? registry.FullNameByAlias;
 
     /// <summary>The pools that this process publishes its trains under. None unless it runs queued work.</summary>
     public List<string> Pools => [.. _slots.Value.Select(pool => pool.Key).DefaultIfEmpty(options.RunnerPool).OfType<string>()];
@@ -103,6 +107,7 @@ internal sealed partial class Lease(
         await settings.LoadAsync(ct);
         var (pools, slots) = (Pools, _slots.Value);
         var trains = pools is [] ? [] : registry.DiscoverTrains();
+        await (trains is [] ? Task.CompletedTask : FindMovedAsync(trains, ct));
         var worker = new Worker
         {
             Id = Guid.NewGuid(),
@@ -121,13 +126,29 @@ internal sealed partial class Lease(
         return worker.Id;
     }
 
+    private async Task FindMovedAsync(IReadOnlyList<TrainRegistration> trains, CancellationToken ct)
+    {
+        var schemas = trains.Where(train => registry.FullNameByAlias.ContainsKey(train.ServiceType.Name))
+            .ToDictionary(train => train.Name, train => InputSchema.For(train.InputType));
+        var moved = await store.Leases.MovedTrainsAsync(
+            new(placement.Scope, [.. Pools], schemas, [.. registry.FullNameByAlias.Keys], ReadsQueue: _slots.Value is [_, ..]),
+            ct);
+        _withMoved = registry.FullNameByAlias.Concat(moved).ToDictionary();
+        foreach (var (former, name) in moved)
+        {
+            Moved(former, name);
+        }
+    }
+
     private OfferedTrain Offer(string pool, TrainRegistration train) => new()
     {
         Scope = placement.Scope,
         WorkerPool = pool,
         Name = train.Name,
-        Aliases = [.. registry.FullNameByAlias.Where(alias => alias.Value == train.Name).Select(alias => alias.Key)],
+        Aliases = [.. FullNameByAlias.Where(alias => alias.Value == train.Name).Select(alias => alias.Key)],
         InputSchema = InputSchema.For(train.InputType),
+        Defaults = TraxDefaultsAttribute.ToJson(train.Defaults),
+        Route = train.Published is { } route ? StoredJson.Write(route) : null,
     };
 
     /// <summary>Changes with the assemblies that define the inputs, also when an image is rebuilt under the same tag.</summary>
@@ -140,6 +161,9 @@ internal sealed partial class Lease(
     [LoggerMessage(
         LogLevel.Warning, "This process was silent for longer than its lease and was declared lost. It takes a new one")]
     private partial void DeclaredLost();
+
+    [LoggerMessage(LogLevel.Information, "Runs of {Former} go to {Train}, which has the same name in another namespace")]
+    private partial void Moved(string former, string train);
 
     private sealed record Held(Guid Id, DateTimeOffset RenewedAt);
 }

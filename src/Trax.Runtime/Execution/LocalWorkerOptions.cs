@@ -46,6 +46,9 @@ public sealed class LocalWorkerOptions
         set => field = Within(TimeSpan.Zero, value, nameof(ShutdownTimeout));
     } = TimeSpan.FromSeconds(30);
 
+    /// <summary>Whether retries get a random part. On a test's clock they do not.</summary>
+    internal bool SpreadsRetries { get; set; } = true;
+
     /// <summary>Whether the process belongs to a pool, and so publishes its trains.</summary>
     internal bool ServesPool { get; set; }
 

@@ -24,6 +24,7 @@ internal sealed partial class OutcomeWriter(
     internal const int MostCharacters = 4 * 1024 * 1024;
 
     private readonly ConcurrentQueue<Waiter> _waiting = new();
+    private TaskCompletionSource? _flush;
 
     // What a failed pass leaves in these is sent again by the next.
     private readonly List<Waiter> _batch = [];
@@ -59,6 +60,16 @@ internal sealed partial class OutcomeWriter(
         return waiter.Task;
     }
 
+    /// <summary>For one caller at a time: completes once all that running attempts have logged and reported is stored.</summary>
+    public Task FlushAsync()
+    {
+        var flush = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        Interlocked.Exchange(ref _flush, flush);
+        EnsureStarted();
+        Wake();
+        return flush.Task;
+    }
+
     /// <summary>Lets outcomes wait for more until the result is disposed, and at most until the next poll.</summary>
     public IDisposable Gather()
     {
@@ -83,9 +94,11 @@ internal sealed partial class OutcomeWriter(
 
     protected internal override async Task<TimeSpan?> RunOnceAsync(CancellationToken ct)
     {
-        if (_lines.Count > 0 || time.GetElapsedTime(_lastReport) >= PollingInterval)
+        var flush = Volatile.Read(ref _flush);
+        if (_lines.Count > 0 || flush?.Task.IsCompleted == false || time.GetElapsedTime(_lastReport) >= PollingInterval)
         {
             await ReportAsync(ct);
+            flush?.TrySetResult();
         }
 
         var size = _batch.Sum(waiter => SizeOf(waiter.Outcome));
@@ -94,12 +107,14 @@ internal sealed partial class OutcomeWriter(
             waiter.Outcome = waiter.Attempt.Journal.TakeLines(isOver: true) is [_, ..] lines
                 ? waiter.Outcome with { Logs = lines }
                 : waiter.Outcome;
+            waiter.Progress = waiter.Attempt.Journal.TakeProgress(isOver: true);
             _batch.Add(waiter);
             size += SizeOf(waiter.Outcome);
         }
 
         if (_batch.Count > 0)
         {
+            await StoreReportAsync([.. _batch.Select(waiter => waiter.Progress).OfType<Progress>()], ct);
             await FinishAsync([.. _batch.Where(waiter => !waiter.Task.IsCompleted)], ct);
             _batch.Clear();
         }
@@ -201,6 +216,9 @@ internal sealed partial class OutcomeWriter(
         public RunningAttempt Attempt => attempt;
 
         public Outcome Outcome { get; set; } = outcome;
+
+        /// <summary>The last that its train reported, if that is not stored yet.</summary>
+        public Progress? Progress { get; set; }
 
         public bool IsStripped { get; private set; }
 

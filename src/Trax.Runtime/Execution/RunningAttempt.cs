@@ -43,6 +43,9 @@ internal sealed class RunningAttempt(AttemptRef reference, Metadata metadata, Sl
 
     public StopReason? StopReason => Stopped.IsCompleted ? Stopped.Result : null;
 
+    /// <summary>Unfinished only while the callbacks of its token run.</summary>
+    public Task Cancelling { get; private set; } = Task.CompletedTask;
+
     /// <summary>When it turned out that the train does not heed its token.</summary>
     public DateTimeOffset? StuckSince { get; set; }
 
@@ -70,7 +73,7 @@ internal sealed class RunningAttempt(AttemptRef reference, Metadata metadata, Sl
         if (!HasExited && _stopped.TrySetResult(reason))
         {
             // The train's callbacks run elsewhere, so one that blocks or throws cannot disturb whoever stops it.
-            _ = _cancellation.CancelAsync();
+            Cancelling = _cancellation.CancelAsync();
         }
     }
 }

@@ -1,6 +1,8 @@
+using System.Collections.ObjectModel;
 using Microsoft.Extensions.Logging;
 using Trax.Effects;
 using Trax.Storage;
+using Trax.Trains;
 
 namespace Trax.Execution;
 
@@ -9,7 +11,7 @@ namespace Trax.Execution;
 /// </summary>
 internal sealed partial class Supervisor(
     TrainRunner runner, OutcomeWriter writer, AttemptWatch watch, LifecycleHooks hooks, LocalWorkerOptions options,
-    TimeProvider time, ILogger<Supervisor> logger)
+    TrainMetrics metrics, TimeProvider time, ILogger<Supervisor> logger)
 {
     /// <summary>How long a train has to exit, once told to, before its outcome is stored without it.</summary>
     public static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -23,7 +25,14 @@ internal sealed partial class Supervisor(
         writer.EnsureStarted();
         await hooks.AnnounceAsync(attempt.Metadata);
 
-        var context = new TrainContext(attempt.Metadata, call.Input, attempt.Journal, attempt.Token);
+        var context = new TrainContext(attempt.Metadata, call.Input, attempt.Journal, attempt.Token)
+        {
+            Headers = call.Headers ?? ReadOnlyDictionary<string, string>.Empty,
+            Queued = attempt.Ref.Run is null ? null : new(attempt.Ref, call.HasSteps),
+            Caller = call.Caller,
+        };
+        var began = time.GetTimestamp();
+        metrics.Began(call.Train.ServiceTypeName, attempt.Metadata);
         using var timer = attempt.Ref.Run?.Policy.Timeout is { } timeout
             ? time.CreateTimer(
                 static attempt => ((RunningAttempt)attempt!).Stop(StopReason.TimedOut),
@@ -44,7 +53,10 @@ internal sealed partial class Supervisor(
         }
 
         var hasExited = train.IsCompleted;
-        var outcome = AttemptOutcome.Of(attempt, context, hasExited);
+        var outcome = AttemptOutcome.Of(attempt, context, hasExited, options.SpreadsRetries);
+        metrics.Ended(
+            call.Train.ServiceTypeName, time.GetElapsedTime(began),
+            outcome.Failure?.Type?.FullName ?? outcome.Failure?.Exception);
         if (hasExited)
         {
             attempt.LeaveSlot();

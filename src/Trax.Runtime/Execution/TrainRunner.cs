@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.DependencyInjection;
 using Trax.Effects;
+using Trax.Inputs;
 using Trax.Trains;
 
 namespace Trax.Execution;
@@ -15,13 +17,27 @@ internal sealed record TrainCall(
 {
     /// <summary>Whether the output is stored whatever the effects say, for a caller who may have to ask for it again.</summary>
     public bool KeepsOutput { get; init; }
+
+    public IReadOnlyDictionary<string, string>? Headers { get; init; }
+
+    /// <summary>Whether earlier attempts of its run have stored steps.</summary>
+    public bool HasSteps { get; init; }
+
+    /// <summary>The train that runs it from inside.</summary>
+    public TrainContext? Caller { get; init; }
+
+    /// <summary>The attempt to record as its parent, if not the caller's.</summary>
+    public long? ParentId { get; init; }
 }
 
 /// <summary>
-/// Runs a train inside its scope and its effects. It never throws: the context gets the result or the exception.
+/// Runs a train inside its scope, its middleware and its effects. It never throws: the context gets the result or the exception.
 /// </summary>
-internal sealed class TrainRunner(IServiceScopeFactory scopes, EffectRegistry effects, EffectSettings settings)
+internal sealed class TrainRunner(
+    IServiceScopeFactory scopes, EffectRegistry effects, EffectSettings settings, IEnumerable<MiddlewareRegistration> middleware)
 {
+    private readonly Type[] _middleware = [.. middleware.Select(one => one.Type).Distinct()];
+
     public async Task RunAsync(TrainCall call, TrainContext context)
     {
         TrainContext.Current = context;
@@ -30,17 +46,84 @@ internal sealed class TrainRunner(IServiceScopeFactory scopes, EffectRegistry ef
             .SetTag("trax.external_id", context.IdempotencyKey)
             .SetTag("trax.attempt", context.Attempt);
 
+        IServiceScope? scope = null;
+        try
+        {
+            scope = call.Instance is null ? scopes.CreateScope() : null;
+            context.Services = scope?.ServiceProvider ?? call.Instance!.Value.Services;
+
+            // A train that its caller holds is in the caller's scope and flow, and has all that middleware would bring.
+            await (scope is null || _middleware is []
+                ? RunInEffectsAsync(call, context)
+                : RunInMiddlewareAsync(call, context, depth: 0));
+        }
+        catch (Exception error)
+        {
+            context.Exception = error;
+        }
+
+        await WindUpAsync(() => scope is null ? default : Disposal.OfAsync(scope), context);
+
+        // A durable run has stored its result as a step already, so there is nothing to gain from leaving it out.
+        if (context is { Exception: null, Output: not Unit, Queued: { Yield: null } queued }
+            && (call.KeepsOutput || queued.HasBegunRoute))
+        {
+            // In the format that its reader expects, whatever that of the effects.
+            context.Metadata.Output =
+                StorableText.Json(context.Output, TraxJsonSerializationOptions.Default, EffectSettings.LargestValue);
+        }
+        else if (call.KeepsOutput && context.Output is not (null or Unit))
+        {
+            context.Metadata.Output ??= settings.ToJson(context.Output);
+        }
+
+        activity?.SetStatus(
+            context.Exception is null ? ActivityStatusCode.Ok : ActivityStatusCode.Error, context.Exception?.GetType().Name);
+    }
+
+    private static async ValueTask WindUpAsync(Func<ValueTask> step, TrainContext context)
+    {
+        try
+        {
+            await step();
+        }
+        catch (Exception error)
+        {
+            context.Exception ??= error;
+        }
+    }
+
+    private async Task RunInMiddlewareAsync(TrainCall call, TrainContext context, int depth)
+    {
+        if (depth == _middleware.Length)
+        {
+            await RunInEffectsAsync(call, context);
+            if (context.Exception is { } error)
+            {
+                ExceptionDispatchInfo.Throw(error);
+            }
+
+            return;
+        }
+
+        Task? inner = null;
+        var name = _middleware[depth].Name;
+        await ((ITrainMiddleware)context.Services.GetRequiredService(_middleware[depth])).OnRunAsync(
+            context,
+            () => inner = inner is null
+                ? RunInMiddlewareAsync(call, context, depth + 1)
+                : throw new InvalidOperationException($"{name} ran the train twice. Leave retries to Trax."));
+
+        // So a middleware can replace a failure, and cannot hide one.
+        await (inner ?? throw new InvalidOperationException($"{name} did not run the train. To refuse a run, throw."));
+    }
+
+    private async Task RunInEffectsAsync(TrainCall call, TrainContext context)
+    {
         // Wound up in reverse, each whatever became of the one before.
         var windUp = new Stack<Func<ValueTask>>();
         try
         {
-            var scope = call.Instance is null ? scopes.CreateScope() : null;
-            if (scope is not null)
-            {
-                windUp.Push(() => Disposal.OfAsync(scope));
-            }
-
-            context.Services = scope?.ServiceProvider ?? call.Instance!.Value.Services;
             foreach (var effect in effects.Effects)
             {
                 if (effect.IsEnabled)
@@ -56,28 +139,13 @@ internal sealed class TrainRunner(IServiceScopeFactory scopes, EffectRegistry ef
         }
         catch (Exception error)
         {
-            context.Exception = error;
+            context.Exception = context.Queued?.Yield is null ? error : null;
         }
 
         while (windUp.TryPop(out var step))
         {
-            try
-            {
-                await step();
-            }
-            catch (Exception error)
-            {
-                context.Exception ??= error;
-            }
+            await WindUpAsync(step, context);
         }
-
-        if (call.KeepsOutput && context.Output is not (null or Unit))
-        {
-            context.Metadata.Output ??= settings.ToJson(context.Output);
-        }
-
-        activity?.SetStatus(
-            context.Exception is null ? ActivityStatusCode.Ok : ActivityStatusCode.Error, context.Exception?.GetType().Name);
     }
 
     private static async Task BeginAsync(object factory, TrainContext context, Stack<Func<ValueTask>> windUp)

@@ -51,7 +51,7 @@ internal static class JobRole
             {
                 var attempt = await services.GetRequiredService<JobRunner>().RunAsync(
                     claimant => store.TakeOverAsync(claimant, id, runId, CancellationToken.None), StopReason.Shutdown, default);
-                return attempt is not null ? attempt.TrainState == TrainState.Completed : await RefuseAsync(
+                return attempt is not null ? attempt.TrainState is TrainState.Completed or TrainState.Yielded : await RefuseAsync(
                     $"The database does not have attempt {id} waiting for this pod. It has ended, or this is another database "
                     + "than the operator's.");
             }

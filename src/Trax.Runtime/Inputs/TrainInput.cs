@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 
 namespace Trax.Inputs;
@@ -13,12 +14,30 @@ internal static partial class TrainInput
     private const int MostMismatchesShown = 5;
     private const int LongestCause = 500;
 
+    private static JsonSerializerOptions Forgiving => field ??=
+        new(TraxJsonSerializationOptions.Default) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip };
+
     /// <remarks>Size is not judged here: jsonb hands an input back with more spaces than it was accepted with.</remarks>
     public static object Read(string json, Type type)
     {
         var utf8 = InputScanner.Encode(json);
         InputScanner.Scan(utf8);
         return Deserialize(utf8, type);
+    }
+
+    /// <summary>For what fitted its type when it was stored: a field that the type has lost since is passed over.</summary>
+    public static object ReadStored(string json, Type type, Action<string> warn)
+    {
+        try
+        {
+            return Read(json, type);
+        }
+        catch (InvalidInputException refusal)
+        {
+            var value = Deserialize(InputScanner.Encode(json), type, Forgiving);
+            warn($"Fields that {type.Name} no longer has are passed over. {refusal.Message}");
+            return value;
+        }
     }
 
     /// <summary>JSON that can be stored, and from which <see cref="Read"/> makes the same input again.</summary>
@@ -80,12 +99,15 @@ internal static partial class TrainInput
         }
     }
 
-    private static object Deserialize(ReadOnlySpan<byte> utf8, Type type)
+    private static object Deserialize(ReadOnlySpan<byte> utf8, Type type) =>
+        Deserialize(utf8, type, TraxJsonSerializationOptions.Default);
+
+    private static object Deserialize(ReadOnlySpan<byte> utf8, Type type, JsonSerializerOptions options)
     {
         object? input;
         try
         {
-            input = JsonSerializer.Deserialize(utf8, type, TraxJsonSerializationOptions.Default);
+            input = JsonSerializer.Deserialize(utf8, type, options);
         }
         catch (Exception error)
         {

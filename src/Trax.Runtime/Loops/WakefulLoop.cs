@@ -11,7 +11,7 @@ internal abstract class WakefulLoop(Wakeups wakeups, ILogger logger) : Backgroun
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(1);
 
     private readonly RepeatedFailureLog _failures = new(logger);
-    private Signal? _signal;
+    private Wakeup? _signal;
     private int _isStarted;
 
     protected Wakeups Wakeups => wakeups;

@@ -6,7 +6,7 @@ namespace Trax.Loops;
 internal sealed class Wakeups(TimeProvider time)
 {
     private readonly TaskCompletionSource _wanted = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private ImmutableArray<Signal> _signals = [];
+    private ImmutableArray<Wakeup> _signals = [];
 
     /// <summary>What every loop waits by.</summary>
     public TimeProvider Time => time;
@@ -17,9 +17,9 @@ internal sealed class Wakeups(TimeProvider time)
     public Task Wanted => _wanted.Task;
 
     /// <param name="wakesOn">The topics of interest. Null for a signal that only its owner sets.</param>
-    public Signal Subscribe(Func<string, bool>? wakesOn)
+    public Wakeup Subscribe(Func<string, bool>? wakesOn)
     {
-        var signal = new Signal(
+        var signal = new Wakeup(
             wakesOn, time, ended => ImmutableInterlocked.Update(ref _signals, signals => signals.Remove(ended)));
         if (wakesOn is not null)
         {
@@ -48,7 +48,7 @@ internal sealed class Wakeups(TimeProvider time)
 }
 
 /// <summary>Stays set until its one waiter has seen it, so a wake-up that comes in the middle of a pass is not lost.</summary>
-internal sealed class Signal(Func<string, bool>? wakesOn, TimeProvider time, Action<Signal> unsubscribe) : IDisposable
+internal sealed class Wakeup(Func<string, bool>? wakesOn, TimeProvider time, Action<Wakeup> unsubscribe) : IDisposable
 {
     private volatile TaskCompletionSource _set = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

@@ -6,9 +6,11 @@ namespace Trax.Mediator;
 
 internal sealed class TrainBus(TrainRegistry registry, DirectRunner runner) : ITrainBus
 {
-    public async Task<TOut> RunAsync<TOut>(object input, CancellationToken ct = default)
+    public Task<TOut> RunAsync<TOut>(object input, CancellationToken ct = default) => RunAsync<TOut>(input, ct, metadata: null);
+
+    public async Task<TOut> RunAsync<TOut>(object input, CancellationToken ct, Metadata? metadata)
     {
-        var call = CallFor(input);
+        var call = CallFor(input, metadata);
         if (!typeof(TOut).IsAssignableFrom(call.Train.OutputType))
         {
             throw new InvalidOperationException(
@@ -19,11 +21,14 @@ internal sealed class TrainBus(TrainRegistry registry, DirectRunner runner) : IT
         return (TOut)(await runner.RunAsync(call, ct)).Output!;
     }
 
-    public async Task RunAsync(object input, CancellationToken ct = default) => await runner.RunAsync(CallFor(input), ct);
+    public Task RunAsync(object input, CancellationToken ct = default) => RunAsync(input, ct, metadata: null);
 
-    private TrainCall CallFor(object input)
+    public async Task RunAsync(object input, CancellationToken ct, Metadata? metadata) =>
+        await runner.RunAsync(CallFor(input, metadata), ct);
+
+    private TrainCall CallFor(object input, Metadata? parent)
     {
         ArgumentNullException.ThrowIfNull(input);
-        return new TrainCall(registry.Taking(input.GetType()), input);
+        return new TrainCall(registry.Taking(input.GetType()), input) { ParentId = parent?.Id };
     }
 }

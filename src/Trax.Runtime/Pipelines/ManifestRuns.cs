@@ -20,8 +20,12 @@ internal static class ManifestRuns
     }
 
     /// <summary>Retries dead letters, each with what its manifest's <c>inputFrom</c> comes to now for its time.</summary>
+    public static Task<IReadOnlyList<QueuedRun>> RetryAsync(
+        this IStore store, IReadOnlyList<long> deadLetterIds, string? note, CancellationToken ct) =>
+        store.RetryAsync(deadLetterIds, note, fromStep: null, ct);
+
     public static async Task<IReadOnlyList<QueuedRun>> RetryAsync(
-        this IStore store, IReadOnlyList<long> deadLetterIds, string? note, CancellationToken ct)
+        this IStore store, IReadOnlyList<long> deadLetterIds, string? note, string? fromStep, CancellationToken ct)
     {
         await using var db = store.Read();
         var deriving = await (
@@ -50,6 +54,6 @@ internal static class ManifestRuns
             }
         }
 
-        return await store.DeadLetters.RetryAsync(deadLetterIds, note, inputs, ct);
+        return await store.DeadLetters.RetryAsync(deadLetterIds, note, inputs, fromStep, ct);
     }
 }

@@ -107,4 +107,16 @@ public sealed class DeadLetter
 
     /// <summary>A backfill's dead letter does not pause its manifest.</summary>
     internal bool IsBackfill { get; set; }
+
+    internal string? Headers { get; set; }
+
+    internal bool KeepsOutput { get; set; }
+
+    internal bool IsUnchecked { get; set; }
+
+    internal string? ParentRun { get; set; }
+
+    internal long? ParentId { get; set; }
+
+    internal int? ChildIndex { get; set; }
 }

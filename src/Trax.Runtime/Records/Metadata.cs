@@ -1,6 +1,6 @@
 namespace Trax;
 
-/// <summary>Where an attempt stands. The last three are final.</summary>
+/// <summary>Where an attempt stands. All but the first two are final.</summary>
 public enum TrainState
 {
     /// <summary>Dispatched, and waiting for a worker to start it.</summary>
@@ -17,6 +17,9 @@ public enum TrainState
 
     /// <summary>Someone cancelled it. It is not retried.</summary>
     Cancelled,
+
+    /// <summary>Its durable run began to sleep or wait, and goes on in a later attempt.</summary>
+    Yielded,
 }
 
 /// <summary>One attempt at running a train: a row of <c>trax.metadata</c>. All times are UTC.</summary>
@@ -50,7 +53,7 @@ public sealed class Metadata
     /// <summary>The run's entry in the work queue. Null for a train that was run directly.</summary>
     public long? WorkQueueId { get; internal set; }
 
-    /// <summary>The attempt of the train that ran this one from inside.</summary>
+    /// <summary>The attempt of the train that ran this one from inside, or queued it as a child.</summary>
     public long? ParentId { get; internal set; }
 
     /// <summary>The pool that the attempt was dispatched to.</summary>
@@ -71,7 +74,7 @@ public sealed class Metadata
     /// <summary>The input, as JSON.</summary>
     public string? Input { get; internal set; }
 
-    /// <summary>The output, as JSON. Kept under <c>SaveTrainParameters</c>.</summary>
+    /// <summary>The output, as JSON. Kept under <c>SaveTrainParameters</c>, and for the runs of <c>ITrainClient</c>.</summary>
     public string? Output { get; internal set; }
 
     /// <summary>The exception's type, or a cause such as <c>Timeout</c> or <c>WorkerLost</c>.</summary>
@@ -91,6 +94,10 @@ public sealed class Metadata
 
     /// <summary>When <see cref="CurrentJunction"/> began.</summary>
     public DateTime? JunctionStartedAt { get; internal set; }
+
+    internal double? ProgressPercent { get; set; }
+
+    internal string? ProgressMessage { get; set; }
 
     /// <summary>Whether someone has asked to cancel the attempt.</summary>
     internal bool CancelRequested { get; set; }

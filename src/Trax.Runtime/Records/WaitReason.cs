@@ -1,6 +1,6 @@
 namespace Trax;
 
-/// <summary>Why a run has not started. Where several hold, it has the one that comes first here.</summary>
+/// <summary>Why a run is not running. Where several hold, it has one of the last three, or else the first here.</summary>
 public enum WaitReason
 {
     /// <summary>It was queued for a later time.</summary>
@@ -35,4 +35,13 @@ public enum WaitReason
 
     /// <summary>Nothing holds it back but the other work of its pool.</summary>
     PoolFull,
+
+    /// <summary>Its durable route sleeps.</summary>
+    Sleeping,
+
+    /// <summary>Its durable route waits for a signal.</summary>
+    Signal,
+
+    /// <summary>Its durable route waits for its children.</summary>
+    Children,
 }

@@ -17,4 +17,10 @@ internal sealed record WaitingRuns(
 
     /// <summary>The concurrency key of a single run.</summary>
     public string? Key { get; init; }
+
+    /// <summary>If they are delayed and durable, what for.</summary>
+    public WaitReason? WaitsFor { get; init; }
+
+    /// <summary>The signal that a single run waits for.</summary>
+    public string? WaitsOn { get; init; }
 }

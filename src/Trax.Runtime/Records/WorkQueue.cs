@@ -9,14 +9,14 @@ public enum WorkQueueStatus
     /// <summary>It has an attempt that is pending or in progress.</summary>
     Dispatched,
 
-    /// <summary>Waiting for its time, or to be retried.</summary>
+    /// <summary>Waiting for its time, to be retried, or as a durable run for a signal or its children.</summary>
     Delayed,
 }
 
 /// <summary>Where an unfinished run stands, in full. docs/architecture.md draws the transitions.</summary>
 internal enum QueueState
 {
-    /// <summary>Queued for a later time.</summary>
+    /// <summary>Queued for a later time, or a durable run that sleeps or waits. It holds no key.</summary>
     Delayed,
 
     /// <summary>Waiting for the time of its retry. It keeps its key and its manifest's turn.</summary>
@@ -120,7 +120,7 @@ public sealed class WorkQueue
         get => Status switch
         {
             WorkQueueStatus.Dispatched => StuckOn is null ? QueueState.Dispatched : QueueState.Stuck,
-            WorkQueueStatus.Delayed => Attempts > 0 ? QueueState.Retrying : QueueState.Delayed,
+            WorkQueueStatus.Delayed => Attempts > 0 && WaitsFor is null ? QueueState.Retrying : QueueState.Delayed,
             _ => Turn is null && (TakesTurns || ConcurrencyKey is not null) ? QueueState.Blocked : QueueState.Ready,
         };
         private set => _ = value;
@@ -168,4 +168,26 @@ public sealed class WorkQueue
 
     /// <summary>Whether it is a tick of a backfill, or follows from one. It then gives way to regular ticks.</summary>
     internal bool IsBackfill { get; set; }
+
+    /// <summary>A JSON object of texts.</summary>
+    internal string? Headers { get; set; }
+
+    /// <summary>Whether its output is stored whatever the effects say, because somebody may ask for it.</summary>
+    internal bool KeepsOutput { get; set; }
+
+    /// <summary>Whether its input was never held against its train's type, so that a field too many is a mistake.</summary>
+    internal bool IsUnchecked { get; set; }
+
+    internal string? ParentRun { get; set; }
+
+    /// <summary>The attempt of its parent that queued it.</summary>
+    internal long? ParentId { get; set; }
+
+    internal int? ChildIndex { get; set; }
+
+    /// <summary>While a durable run is delayed: whether it sleeps, or waits for a signal or its children.</summary>
+    internal WaitReason? WaitsFor { get; set; }
+
+    /// <summary>The name of that signal.</summary>
+    internal string? WaitsOn { get; set; }
 }

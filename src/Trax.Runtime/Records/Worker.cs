@@ -59,4 +59,10 @@ internal sealed class OfferedTrain
     public IReadOnlyList<string> Aliases { get; set; } = [];
 
     public string InputSchema { get; set; } = "{}";
+
+    /// <summary>What its attribute says, as options of <c>trax.queue_run</c>.</summary>
+    public string? Defaults { get; set; }
+
+    /// <summary>The JSON of a <see cref="PublishedRoute"/>.</summary>
+    public string? Route { get; set; }
 }

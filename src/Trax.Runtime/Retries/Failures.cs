@@ -33,8 +33,28 @@ internal static class Failures
         StorableText.Clean(junction, LongestMessage),
         StorableText.Clean(stackTrace, LongestStackTrace));
 
-    public static Failure Of(Exception error, string? junction = null) =>
-        Describe(error, junction) with { Type = error.GetType(), ExitCode = (error as IExitFailure)?.ExitCode };
+    public static Failure Of(Exception error, string? junction = null)
+    {
+        var cause = Unwrapped(error);
+        return Describe(error, junction) with
+        {
+            Type = error.GetType(),
+            ExitCode = (error as IExitFailure)?.ExitCode,
+            RetryAfter = (cause as RetryAfterException)?.Delay,
+            Kind = cause switch
+            {
+                NonRetryableException => FailureKind.Final,
+                RetryAfterException { UsesRetry: false } => FailureKind.Postponed,
+                _ => FailureKind.Error,
+            },
+        };
+    }
+
+    /// <summary>What a train that was run from inside has thrown counts as the outer train's.</summary>
+    private static Exception Unwrapped(Exception error) =>
+        error is TrainException or AggregateException { InnerExceptions.Count: 1 } && error.InnerException is { } inner
+            ? Unwrapped(inner)
+            : error;
 
     private static Failure Describe(Exception error, string? junction)
     {

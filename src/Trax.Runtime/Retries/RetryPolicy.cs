@@ -12,8 +12,11 @@ internal static class RetryPolicy
     private static readonly TimeSpan LongestDispatchDelay = TimeSpan.FromSeconds(30);
 
     /// <summary>The outcome of an attempt that failed, with its follow-up.</summary>
-    public static Outcome Failed(AttemptRef attempt, Failure failure) =>
-        new(attempt, TrainState.Failed, After(failure, attempt.Run, Random.Shared.NextDouble())) { Failure = failure };
+    public static Outcome Failed(AttemptRef attempt, Failure failure, bool isSpread = true) =>
+        new(attempt, TrainState.Failed, After(failure, attempt.Run, isSpread ? Random.Shared.NextDouble() : 0))
+        {
+            Failure = failure,
+        };
 
     /// <param name="failure">What the attempt failed with.</param>
     /// <param name="run">Null for a train that was run directly, whose caller decides what to do.</param>
@@ -23,11 +26,13 @@ internal static class RetryPolicy
         _ when run is null => FollowUp.End,
         FailureKind.InvalidInput =>
             FollowUp.DeadLetter($"The train cannot take this input, so a retry would not help. {failure.Message}"),
+        FailureKind.Final => FollowUp.DeadLetter("Failed in a way that a retry would not mend."),
+        FailureKind.Postponed => FollowUp.Retry(Charge.None, failure.RetryAfter!.Value),
         FailureKind.WorkerLoss => AfterLoss(run, chance),
         _ when Excuse(failure, StoredJson.Read<NoRetryOn>(run.Policy.NoRetryOn)) is { } excuse =>
             FollowUp.DeadLetter($"Failed with {excuse}, which noRetryOn lists."),
-        _ when run.Retries < run.Policy.MaxRetries =>
-            FollowUp.Retry(Charge.Retry, Spread(Backoff(run.Policy.RetryDelay, run.Retries, LongestRetryDelay), chance)),
+        _ when run.Retries < run.Policy.MaxRetries => FollowUp.Retry(
+            Charge.Retry, failure.RetryAfter ?? Spread(Backoff(run.Policy.RetryDelay, run.Retries, LongestRetryDelay), chance)),
         _ => FollowUp.DeadLetter(run.Retries switch
         {
             0 => "Failed, and has no retries.",

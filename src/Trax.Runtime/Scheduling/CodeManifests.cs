@@ -90,8 +90,15 @@ internal sealed partial class CodeManifests(
                 $"Ids that start with \"{placement.Scope}/\" belong to TrainManifest resources. Give \"{externalId}\" another.");
         }
 
-        var options = new ManifestOptions();
-        (options.MaxRetries, options.RetryDelay, options.Timeout) = settings.Defaults;
+        var own = registry.For(request.Train).Defaults;
+        var options = new ManifestOptions
+        {
+            MaxRetries = own.MaxRetries ?? settings.Defaults.MaxRetries,
+            RetryDelay = own.RetryDelay ?? settings.Defaults.RetryDelay,
+            Timeout = own.Timeout ?? settings.Defaults.Timeout,
+            Group = own.Group,
+            WorkerPool = own.WorkerPool,
+        };
         request.Configure?.Invoke(options);
         if (request.After is [] || (options.Dormant && request.After is null))
         {
@@ -123,10 +130,8 @@ internal sealed partial class CodeManifests(
         return PipelineOptions.Apply(definition, options, request.InputType);
     }
 
-    /// <summary>A train that is to run here and is not here would wait for ever, and in silence.</summary>
     private string TrainOf(ManifestRequest request, ManifestOptions options) =>
-        placement.IsScoped || routing.RunsElsewhere || options.WorkerPool is not null
-        || routing.PoolByTrain.ContainsKey(request.Train) || registry.Find(request.Train) is not null
+        placement.IsScoped || options.WorkerPool is not null || routing.CanRun(request.Train, registry)
             ? registry.NameOf(request.Train)
             : throw new InvalidOperationException(
                 $"\"{request.ExternalId}\" schedules {request.Train.Name}, which is not a registered train. " +

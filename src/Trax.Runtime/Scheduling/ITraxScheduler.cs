@@ -113,6 +113,12 @@ public interface ITraxScheduler
     /// </summary>
     Task<QueueTrainResult> RetryDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default);
 
+    /// <summary>The same for a durable run, which then forgets its stored steps from a point on, and does them again.</summary>
+    /// <exception cref="ArgumentException">The run has not come to that step.</exception>
+    Task<QueueTrainResult> RetryDeadLetterFromAsync(
+        long deadLetterId, RetryFrom from, string? note = null, CancellationToken ct = default) =>
+        throw new NotSupportedException();
+
     /// <summary>Resolves an open dead letter without running anything.</summary>
     Task AcknowledgeDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default);
 }

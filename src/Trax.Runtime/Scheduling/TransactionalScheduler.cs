@@ -80,6 +80,10 @@ internal sealed class TransactionalScheduler(TraxScheduler scheduler, AmbientTra
     public Task<QueueTrainResult> RetryDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default) =>
         ambient.FollowAsync(() => scheduler.RetryDeadLetterAsync(deadLetterId, note, ct), ct);
 
+    public Task<QueueTrainResult> RetryDeadLetterFromAsync(
+        long deadLetterId, RetryFrom from, string? note = null, CancellationToken ct = default) =>
+        ambient.FollowAsync(() => scheduler.RetryDeadLetterFromAsync(deadLetterId, from, note, ct), ct);
+
     public Task AcknowledgeDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default) =>
         ambient.FollowAsync(() => scheduler.AcknowledgeDeadLetterAsync(deadLetterId, note, ct), ct);
 }

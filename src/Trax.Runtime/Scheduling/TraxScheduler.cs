@@ -149,13 +149,19 @@ internal sealed class TraxScheduler(
     public async Task<bool> CancelRunAsync(long workQueueId, CancellationToken ct = default) =>
         await store.Queue.CancelAsync(new Cancellation.OfRun(workQueueId), ct) > 0;
 
-    public async Task<QueueTrainResult> RetryDeadLetterAsync(
-        long deadLetterId, string? note = null, CancellationToken ct = default)
+    public Task<QueueTrainResult> RetryDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default) =>
+        RetryAsync(deadLetterId, note, fromStep: null, ct);
+
+    public async Task<QueueTrainResult> RetryDeadLetterFromAsync(
+        long deadLetterId, RetryFrom from, string? note = null, CancellationToken ct = default)
     {
-        using var span = Telemetry.StartQueueing("dead letters");
-        return await store.RetryAsync([deadLetterId], note, ct) is [var run]
-            ? new QueueTrainResult(run.Id, run.ExternalId)
-            : throw NotOpen(deadLetterId);
+        await using var db = store.Read();
+        var letter = await db.DeadLetters.Where(one => one.Id == deadLetterId)
+            .Select(one => new { one.ExternalId, one.FailureJunction }).SingleOrDefaultAsync(ct) ?? throw NotOpen(deadLetterId);
+        var steps = (await db.StepsOfAsync([letter.ExternalId], ct))[letter.ExternalId ?? ""];
+        return StoredSteps.RefusalOf(from.StepName, [.. steps], letter.FailureJunction) is { } refusal
+            ? throw new ArgumentException($"Dead letter {deadLetterId} stays open. {refusal}", nameof(from))
+            : await RetryAsync(deadLetterId, note, from.StepName, ct);
     }
 
     public async Task AcknowledgeDeadLetterAsync(long deadLetterId, string? note = null, CancellationToken ct = default)
@@ -164,6 +170,14 @@ internal sealed class TraxScheduler(
         {
             throw NotOpen(deadLetterId);
         }
+    }
+
+    private async Task<QueueTrainResult> RetryAsync(long deadLetterId, string? note, string? fromStep, CancellationToken ct)
+    {
+        using var span = Telemetry.StartQueueing("dead letters");
+        return await store.RetryAsync([deadLetterId], note, fromStep, ct) is [var run]
+            ? new QueueTrainResult(run.Id, run.ExternalId)
+            : throw NotOpen(deadLetterId);
     }
 
     private static InvalidOperationException NoManifest(string externalId) =>

@@ -1,11 +1,13 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Trax.Client;
+using Trax.Durable;
 using Trax.Execution;
 using Trax.Loops;
 using Trax.Storage;
 using Trax.Storage.InMemory;
 using Trax.Storage.Postgres;
+using Trax.Trains;
 
 namespace Trax.Setup;
 
@@ -23,6 +25,8 @@ internal static class StorageServices
                 new MemoryDatabase(provider.GetRequiredService<Wakeups>(), provider.GetRequiredService<TimeProvider>())
                 {
                     OnCancelled = Announcing(provider),
+                    OnQueued = setup.Test?.OnQueued,
+                    KeepsLead = setup.Test is not null,
                 }),
             _ => new NoStore(),
         });
@@ -32,13 +36,14 @@ internal static class StorageServices
     {
         var services = setup.Services;
         services.AddScoped<IDataContext>(provider => provider.GetRequiredService<IStore>().Read());
-        services.AddSingleton<ITrainClient, TrainClient>();
-        if (setup.Postgres is not { } address)
+        services.AddSingleton<ClientServices>().AddSingleton<RunEndings>().AddTransient<ITrainClient, TrainClient>();
+        services.AddSingleton<StepWriter>().AddSingleton<FanOuts>().AddSingleton<IDurableHost, DurableHost>();
+        if (setup.Postgres is not { } connect)
         {
             return;
         }
 
-        services.AddSingleton(provider => new Database(address, migrates: !setup.SkipsMigrations && !IsScoped(provider))
+        services.AddSingleton(provider => new Database(connect(provider), migrates: !setup.SkipsMigrations && !IsScoped(provider))
         {
             OnCancelled = Announcing(provider),
         });

@@ -17,6 +17,12 @@ public static class TraxBroadcasting
     public static TBuilder UseBroadcaster<TBuilder>(this TBuilder builder, Action<BroadcasterBuilder> configure)
         where TBuilder : TraxEffectBuilder
     {
+        if (builder.Setup.Test is not null)
+        {
+            builder.ServiceCollection.AddTrainEvents();
+            return builder;
+        }
+
         configure(new BroadcasterBuilder(builder.Setup));
         if (!builder.Setup.HasBroadcaster)
         {
@@ -55,9 +61,10 @@ public sealed class BroadcasterBuilder
     public BroadcasterBuilder UsePostgres(string? connectionString = null)
     {
         var own = connectionString is null ? null : ConnectionStrings.Parse(connectionString);
-        return Use(_ => new PostgresTransport(own ?? _setup.Postgres ?? throw new InvalidOperationException(
-            "UseBroadcaster(b => b.UsePostgres()) has no database. Add UsePostgres(connectionString) to the effects, " +
-            "or give the broadcaster a connection string of its own.")));
+        return Use(services => new PostgresTransport((own is null ? _setup.Postgres?.Invoke(services) : new(own)) ??
+            throw new InvalidOperationException(
+                "UseBroadcaster(b => b.UsePostgres()) has no database. Add UsePostgres(connectionString) to the effects, " +
+                "or give the broadcaster a connection string of its own.")));
     }
 
     internal BroadcasterBuilder Use(Func<IServiceProvider, IEventTransport> transport)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Logging;
@@ -29,11 +30,34 @@ public static class TraxEffects
     /// <param name="builder">The effect builder.</param>
     /// <param name="connectionString">A <c>postgres://</c> URI or an Npgsql connection string.</param>
     public static TraxEffectBuilderWithData UsePostgres(this TraxEffectBuilder builder, string? connectionString) =>
-        string.IsNullOrWhiteSpace(connectionString)
-            ? throw new ArgumentException(
-                "UsePostgres() was given no connection string. Pass one such as postgres://user:password@host/database.", nameof(
-                    connectionString))
-            : builder.UseProvider(ConnectionStrings.Parse(connectionString));
+        builder.Setup.Test is not null ? builder.UseInMemory()
+        : !string.IsNullOrWhiteSpace(connectionString) && ConnectionStrings.Parse(connectionString) is var address
+            ? builder.UseProvider(_ => new(address))
+            : throw new ArgumentException(
+                "UsePostgres() was given no connection string. Pass one such as postgres://user:password@host/database.",
+                nameof(connectionString));
+
+    /// <summary>The same over a data source of the app's, with its passwords and certificates. Trax never disposes it.</summary>
+    [OverloadResolutionPriority(-1)]
+    public static TraxEffectBuilderWithData UsePostgres(this TraxEffectBuilder builder, NpgsqlDataSource dataSource)
+    {
+        ArgumentNullException.ThrowIfNull(dataSource);
+        return builder.UseProvider(_ => new(dataSource));
+    }
+
+    /// <summary>The same over the <see cref="NpgsqlDataSource"/> in the container, such as the one that Aspire adds.</summary>
+    public static TraxEffectBuilderWithData UsePostgres(this TraxEffectBuilder builder) =>
+        builder.UseProvider(services => new(services.GetService<NpgsqlDataSource>() ?? throw new InvalidOperationException(
+            "UsePostgres() found no NpgsqlDataSource in the container. Register one, or pass it a connection string.")));
+
+    /// <summary>Adds code around the queueing and the running of every train. The first that is added is the outermost.</summary>
+    public static TraxEffectBuilderWithData AddMiddleware<TMiddleware>(this TraxEffectBuilderWithData builder)
+        where TMiddleware : class, ITrainMiddleware
+    {
+        builder.ServiceCollection.TryAddScoped<TMiddleware>();
+        builder.ServiceCollection.AddSingleton(new MiddlewareRegistration(typeof(TMiddleware)));
+        return builder;
+    }
 
     /// <summary>Keeps everything in this process's memory, for tests and prototypes.</summary>
     public static TraxEffectBuilderWithData UseInMemory(this TraxEffectBuilder builder) => builder.UseProvider(postgres: null);
@@ -101,7 +125,8 @@ public static class TraxEffects
         return builder.AddEffect<DataContextLoggingEffect>();
     }
 
-    private static TraxEffectBuilderWithData UseProvider(this TraxEffectBuilder builder, NpgsqlConnectionStringBuilder? postgres)
+    private static TraxEffectBuilderWithData UseProvider(
+        this TraxEffectBuilder builder, Func<IServiceProvider, ConnectionPools>? postgres)
     {
         if (builder.Setup.HasDataProvider)
         {
@@ -109,7 +134,7 @@ public static class TraxEffects
                 "Trax has a data provider already. Call either UsePostgres() or UseInMemory(), once.");
         }
 
-        (builder.Setup.HasDataProvider, builder.Setup.Postgres) = (true, postgres);
+        (builder.Setup.HasDataProvider, builder.Setup.Postgres) = (true, builder.Setup.Test is null ? postgres : null);
         StorageServices.AddProvider(builder.Setup);
         return new TraxEffectBuilderWithData(builder.Setup);
     }

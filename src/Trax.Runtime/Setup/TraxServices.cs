@@ -31,7 +31,7 @@ public static class TraxServices
 
         var setup = new TraxSetup(services);
         services.AddSingleton(new TraxMarker(setup));
-        services.AddLogging();
+        services.AddLogging().AddMetrics();
         services.TryAddSingleton(TimeProvider.System);
         services.AddSingleton<Wakeups>();
         StorageServices.Add(setup);
@@ -45,7 +45,7 @@ public static class TraxServices
     /// <summary>Makes this process a worker, which claims and runs queued work and does no scheduling.</summary>
     public static IServiceCollection AddTraxWorker(this IServiceCollection services, Action<LocalWorkerOptions>? configure = null)
     {
-        if (TraxMarker.Require(services, nameof(AddTraxWorker)).Postgres is null)
+        if (TraxMarker.Require(services, nameof(AddTraxWorker)) is { Postgres: null, Test: null })
         {
             throw new InvalidOperationException(
                 "AddTraxWorker() needs the database that the scheduler uses. " +
@@ -81,12 +81,13 @@ public static class TraxServices
         services.AddSingleton(provider => HostDetection.Detect(Environment.GetEnvironmentVariable, HostLabels(setup, provider)));
         services.AddSingleton(provider => provider.GetRequiredService<IOptions<LocalWorkerOptions>>().Value);
         services.AddSingleton(_ => new TrainRegistry(services));
-        services.AddSingleton(setup.Effects);
+        services.AddHostedService<CatalogueStartup>();
+        services.AddSingleton(setup.Effects).AddSingleton<TrainMetrics>();
         services.AddSingleton<EffectRegistry>();
         services.AddSingleton<IEffectRegistry>(provider => provider.GetRequiredService<EffectRegistry>());
         services.AddSingleton<LifecycleHooks>();
         services.AddSingleton<Lease>();
-        services.AddSingleton<RunningAttempts>();
+        services.AddSingleton<RunningAttempts>().AddSingleton<ICancellationRegistry, CancellationRegistry>();
         services.AddSingleton<AttemptWatch>();
         services.AddSingleton<OutcomeWriter>();
         services.AddSingleton<TrainRunner>();
@@ -104,7 +105,7 @@ public static class TraxServices
         services.AddSingleton<ITrainDiscoveryService>(provider => provider.GetRequiredService<TrainRegistry>());
         services.AddSingleton<ITrainBus, TrainBus>();
         services.AddSingleton(setup.RunLimits);
-        services.AddSingleton<RunLimits>();
+        services.AddSingleton<RunLimits>().AddSingleton<RunQueueing>();
         services.TryAddScoped<IRunExecutor, LocalRunExecutor>();
         services.AddScoped<ITrainExecutionService, TrainExecutionService>();
 

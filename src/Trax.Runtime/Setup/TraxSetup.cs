@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
-using Npgsql;
 using Trax.Effects;
 using Trax.Mediator;
+using Trax.Storage.Postgres;
 
 namespace Trax.Setup;
 
@@ -17,7 +17,11 @@ internal sealed class TraxSetup(IServiceCollection services)
     public RunLimitSettings RunLimits { get; } = new();
 
     /// <summary>Null without <c>UsePostgres</c>.</summary>
-    public NpgsqlConnectionStringBuilder? Postgres { get; set; }
+    public Func<IServiceProvider, ConnectionPools>? Postgres { get; set; }
+
+    /// <summary>Set by the test kit, which keeps everything in memory whatever the app has chosen.</summary>
+    public UnderTest? Test { get; } =
+        services.FirstOrDefault(service => service.ServiceType == typeof(UnderTest))?.ImplementationInstance as UnderTest;
 
     public bool HasDataProvider { get; set; }
 
@@ -37,14 +41,18 @@ internal sealed class TraxSetup(IServiceCollection services)
     {
         if (!HasDataProvider)
         {
+            var scheduler = caller == "AddScheduler" ? "\n        .AddScheduler()" : "";
             throw new InvalidOperationException(
                 $$"""
                 {{caller}}() needs a data provider. Add UsePostgres() or UseInMemory() to the effects:
 
                     services.AddTrax(trax => trax
                         .AddEffects(effects => effects.UsePostgres(connectionString))
-                        .AddMediator(typeof(Program).Assembly));
+                        .AddMediator(typeof(Program).Assembly){{scheduler}});
                 """);
         }
     }
 }
+
+/// <summary>In the container of a test host, with what hears of every run that is queued.</summary>
+internal sealed record UnderTest(Action<WorkQueue> OnQueued);

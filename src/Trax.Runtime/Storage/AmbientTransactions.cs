@@ -21,7 +21,11 @@ internal sealed class AmbientTransactions(ILogger<AmbientTransactions> logger, D
         },
         ct);
 
-    private static Transaction? Current()
+    /// <summary>Leaves the caller's TransactionScope until the result is disposed. Null if there is none.</summary>
+    public static TransactionScope? Suppress() =>
+        Current() is null ? null : new(TransactionScopeOption.Suppress, TransactionScopeAsyncFlowOption.Enabled);
+
+    public static Transaction? Current()
     {
         try
         {

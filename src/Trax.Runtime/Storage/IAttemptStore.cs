@@ -60,6 +60,25 @@ internal sealed record AttemptRef(long MetadataId, TrainState State, Guid? Worke
 internal sealed record RunBudget(
     long WorkQueueId, long? ManifestId, RunPolicy Policy, int Retries, int Losses, int DispatchAttempts);
 
-internal sealed record ClaimedAttempt(AttemptRef Ref, Metadata Metadata, string Input, string? TraceParent);
+internal sealed record ClaimedAttempt(AttemptRef Ref, Metadata Metadata, string Input, string? TraceParent)
+{
+    /// <inheritdoc cref="WorkQueue.Headers"/>
+    public string? Headers { get; init; }
 
-internal sealed record Progress(long MetadataId, string Junction, DateTime StartedAt);
+    /// <inheritdoc cref="WorkQueue.KeepsOutput"/>
+    public bool KeepsOutput { get; init; }
+
+    /// <inheritdoc cref="WorkQueue.IsUnchecked"/>
+    public bool IsUnchecked { get; init; }
+
+    /// <summary>Whether earlier attempts have stored steps.</summary>
+    public bool HasSteps { get; init; }
+}
+
+/// <summary>What is null is left as it is.</summary>
+internal sealed record Progress(long MetadataId, string? Junction, DateTime? StartedAt)
+{
+    public double? Percent { get; init; }
+
+    public string? Message { get; init; }
+}

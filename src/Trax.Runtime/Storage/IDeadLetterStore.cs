@@ -12,9 +12,11 @@ internal interface IDeadLetterStore
     /// <param name="ids">The dead letters.</param>
     /// <param name="note">For their resolution.</param>
     /// <param name="inputs">By id, for those whose manifest has an <c>inputFrom</c>.</param>
+    /// <param name="fromStep">The stored step to run again, with all after it. Empty for the first, and null for none.</param>
     /// <param name="ct">Cancels the call.</param>
     Task<IReadOnlyList<QueuedRun>> RetryAsync(
-        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, CancellationToken ct);
+        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, string? fromStep,
+        CancellationToken ct);
 
     Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct);
 }

@@ -7,6 +7,9 @@ internal interface ILeaseStore
     /// <summary>Takes a lease, and publishes the trains that its pool offers.</summary>
     Task TakeAsync(Worker worker, IReadOnlyList<OfferedTrain> trains, CancellationToken ct);
 
+    /// <summary>The full name of each train that has moved to another namespace, by a name that it had before.</summary>
+    Task<IReadOnlyDictionary<string, string>> MovedTrainsAsync(MoveQuestion question, CancellationToken ct);
+
     /// <summary>False once the worker has been declared lost.</summary>
     Task<bool> RenewAsync(Guid workerId, CancellationToken ct);
 
@@ -31,3 +34,11 @@ internal interface ILeaseStore
 /// <param name="IsLost">Its lease is gone. Otherwise it is stale.</param>
 /// <param name="Failure">What such an attempt was recorded with.</param>
 internal sealed record Abandoned(AttemptRef Attempt, bool IsLost, Failure? Failure);
+
+/// <param name="Scope">The worker's.</param>
+/// <param name="Pools">Those that it serves.</param>
+/// <param name="SchemaByTrain">Its trains whose short name is unambiguous.</param>
+/// <param name="Known">Every name that it knows already.</param>
+/// <param name="ReadsQueue">Whether to look at the queued runs too, and not only at the catalogue.</param>
+internal sealed record MoveQuestion(
+    string Scope, string[] Pools, IReadOnlyDictionary<string, string> SchemaByTrain, string[] Known, bool ReadsQueue);

@@ -30,6 +30,9 @@ internal sealed record RunPolicy(int MaxRetries, TimeSpan RetryDelay, TimeSpan? 
 
 internal sealed record NewRuns(string Scope, string Train, IReadOnlyList<string> Inputs)
 {
+    /// <summary>The train's, for traces and metrics.</summary>
+    public string? ShortName { get; init; }
+
     public int Priority { get; init; }
 
     public TimeSpan Delay { get; init; }
@@ -57,6 +60,11 @@ internal sealed record NewRuns(string Scope, string Train, IReadOnlyList<string>
     public DbTransaction? Transaction { get; init; }
 
     public string? TraceParent { get; init; }
+
+    /// <summary>A JSON object of texts.</summary>
+    public string? Headers { get; init; }
+
+    public bool KeepsOutput { get; init; }
 }
 
 /// <summary>What only a TrainRun can say of a run without a manifest.</summary>

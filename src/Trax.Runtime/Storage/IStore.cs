@@ -20,6 +20,8 @@ internal interface IStore
 
     IAttemptStore Attempts { get; }
 
+    IStepStore Steps { get; }
+
     ILeaseStore Leases { get; }
 
     IDeadLetterStore DeadLetters { get; }

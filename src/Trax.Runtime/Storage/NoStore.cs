@@ -19,6 +19,8 @@ internal sealed class NoStore : IStore, IAttemptStore, ILeaseStore
 
     public IBacklogStore Backlogs => throw Missing();
 
+    public IStepStore Steps => throw Missing();
+
     public IQueueStore Queue => throw Missing();
 
     public IAdmissionStore Admission => throw Missing();
@@ -63,6 +65,9 @@ internal sealed class NoStore : IStore, IAttemptStore, ILeaseStore
         throw Missing();
 
     public Task TakeAsync(Worker worker, IReadOnlyList<OfferedTrain> trains, CancellationToken ct) => Task.CompletedTask;
+
+    public Task<IReadOnlyDictionary<string, string>> MovedTrainsAsync(MoveQuestion question, CancellationToken ct) =>
+        throw Missing();
 
     public Task<bool> RenewAsync(Guid workerId, CancellationToken ct) => Task.FromResult(true);
 

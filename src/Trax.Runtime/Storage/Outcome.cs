@@ -34,6 +34,9 @@ internal sealed record Failure(string Exception, string Message, string? Junctio
 
     /// <summary>The exception's, if it was one that failed.</summary>
     public Type? Type { get; init; }
+
+    /// <summary>When the train has asked to be tried again.</summary>
+    public TimeSpan? RetryAfter { get; init; }
 }
 
 /// <summary>What a failure means for its run, whatever its exception is called.</summary>
@@ -44,6 +47,12 @@ internal enum FailureKind
 
     /// <summary>No retry could help.</summary>
     InvalidInput,
+
+    /// <summary>The train has said that no retry would help.</summary>
+    Final,
+
+    /// <summary>The train has asked to come back later, which uses up nothing.</summary>
+    Postponed,
 
     /// <summary>The worker went away, which is no fault of the run's until it keeps happening.</summary>
     WorkerLoss,
@@ -56,6 +65,12 @@ internal sealed record Activation(long ManifestId, string Input);
 /// </summary>
 internal sealed record FollowUp(FollowUpKind Kind, Charge? Charge = null, TimeSpan Delay = default, string? Reason = null)
 {
+    /// <summary>For a durable run that has yielded: what it waits for, for the delay at most.</summary>
+    public WaitReason? WaitsFor { get; init; }
+
+    /// <summary>The name of the signal.</summary>
+    public string? WaitsOn { get; init; }
+
     public static FollowUp End { get; } = new(FollowUpKind.End);
 
     public static FollowUp AwaitExit { get; } = new(FollowUpKind.AwaitExit);
@@ -81,4 +96,5 @@ internal enum Charge
     Retry,
     Loss,
     Dispatch,
+    None,
 }

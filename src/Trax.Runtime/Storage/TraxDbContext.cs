@@ -48,6 +48,12 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
 
     public DbSet<TrainRun> TrainRuns => Set<TrainRun>();
 
+    public DbSet<Step> Steps => Set<Step>();
+
+    public DbSet<Signal> Signals => Set<Signal>();
+
+    public DbSet<Child> Children => Set<Child>();
+
     Task IDataContext.SaveChanges(CancellationToken ct) => SaveChangesAsync(ct);
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
@@ -65,6 +71,7 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         StoreByName<Ending>();
         StoreByName<TotalSpan>();
         StoreByName<Measure>();
+        StoreByName<WaitReason>();
 
         void StoreByName<T>() where T : struct, Enum => configurationBuilder.Properties<T>().HaveConversion<NameConverter<T>>();
     }
@@ -83,6 +90,9 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         modelBuilder.Entity<DurationTotal>().HasKey(total => new { total.Scope, total.Train, total.Measure, total.UpTo });
         modelBuilder.Entity<ManifestTotal>().HasKey(total => total.ManifestId);
         modelBuilder.Entity<JoinedTick>().HasKey(tick => new { tick.ManifestId, tick.ScheduledTime });
+        modelBuilder.Entity<OfferedTrain>().Property(train => train.Route).HasColumnType("jsonb");
+        modelBuilder.Entity<Step>().HasKey(step => new { step.RunId, step.Name });
+        modelBuilder.Entity<Child>().HasKey(child => new { child.ParentId, child.ChildIndex });
 
         foreach (var type in modelBuilder.Model.GetEntityTypes().Select(entity => entity.ClrType).ToList())
         {
@@ -96,7 +106,8 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
                 if (property.Name is nameof(Metadata.Input) or nameof(Metadata.Output) or nameof(Metadata.HostLabels)
                     or nameof(Manifest.Schedule) or nameof(Manifest.DependentSchedule) or nameof(Manifest.InputFrom)
                     or nameof(Manifest.NoRetryOn) or nameof(Manifest.SkippedTicks) or nameof(WorkQueue.DerivedInput)
-                    or nameof(WorkQueue.GivenInput))
+                    or nameof(WorkQueue.GivenInput) or nameof(WorkQueue.Headers) or nameof(Step.Value)
+                    or nameof(Step.Activations) or nameof(OfferedTrain.Defaults))
                 {
                     column.HasColumnType("jsonb");
                 }

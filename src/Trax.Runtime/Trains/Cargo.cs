@@ -19,7 +19,7 @@ internal sealed class Cargo
             var index = 0;
             foreach (var part in PartsOf(type))
             {
-                Load(part, (value as ITuple)?[index++]);
+                Load(part, value as Spoilt ?? (value as ITuple)?[index++]);
             }
         }
     }
@@ -41,8 +41,10 @@ internal sealed class Cargo
         var index = Latest(wanted);
         return IsTuple(wanted) && (index < 0 || PartsOf(wanted).CountBy(part => part).All(part => part.Value == 1))
             ? Activator.CreateInstance(wanted, [.. wanted.GenericTypeArguments.Select(Take)])
-            : _items[index].Value;
+            : Unpack(_items[index].Value);
     }
+
+    public static object? Unpack(object? value) => value is Spoilt spoilt ? throw spoilt.Error : value;
 
     private int Latest(Type wanted)
     {
@@ -60,4 +62,7 @@ internal sealed class Cargo
     /// <summary>From the eighth on, a tuple's parts are a tuple in its last place.</summary>
     private static IEnumerable<Type> PartsOf(Type tuple) =>
         tuple.GenericTypeArguments is { Length: 8 } parts ? parts[..7].Concat(PartsOf(parts[7])) : tuple.GenericTypeArguments;
+
+    /// <summary>In place of a stored value that cannot be read.</summary>
+    internal sealed record Spoilt(Exception Error);
 }

@@ -12,4 +12,7 @@ internal interface IHostedTrain
 {
     /// <summary>The scope that the train was resolved from.</summary>
     IServiceProvider? Services { get; set; }
+
+    /// <summary>The route that it lists.</summary>
+    RoutePlan Plan();
 }

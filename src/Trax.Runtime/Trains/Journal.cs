@@ -14,6 +14,7 @@ internal sealed class Journal
     public const int LongestLine = 16 * 1024;
     public const int LastLines = 1_000;
 
+    private const int LongestProgress = 500;
     private const int LastCharacters = 256 * 1024;
 
     private readonly Lock _lock = new();
@@ -23,6 +24,7 @@ internal sealed class Journal
     private Queue<Log>? _end;
     private List<Activation>? _activations;
     private Progress? _progress;
+    private (long Attempt, double Percent, string? Message)? _advance;
     private int _lineCount;
     private int _characterCount;
 
@@ -93,6 +95,14 @@ internal sealed class Journal
 
     public void Report(Progress progress) => Volatile.Write(ref _progress, progress);
 
+    public void Report(long attempt, double percent, string? message)
+    {
+        lock (_lock)
+        {
+            _advance = (attempt, percent, message);
+        }
+    }
+
     public void Activate(Activation activation)
     {
         lock (_lock)
@@ -101,7 +111,20 @@ internal sealed class Journal
         }
     }
 
-    public Progress? TakeProgress() => Interlocked.Exchange(ref _progress, null);
+    /// <param name="isOver">Whether the attempt has ended, so that the junction that it was in is of no interest.</param>
+    public Progress? TakeProgress(bool isOver = false)
+    {
+        var junction = isOver ? null : Interlocked.Exchange(ref _progress, null);
+        lock (_lock)
+        {
+            (var advance, _advance) = (_advance, null);
+            return advance is not var (attempt, percent, message) ? junction : (junction ?? new(attempt, null, null)) with
+            {
+                Percent = percent,
+                Message = StorableText.Clean(message, LongestProgress),
+            };
+        }
+    }
 
     /// <param name="isOver">Whether the attempt has ended, so that the end of a log that was cut is known.</param>
     public IReadOnlyList<Log> TakeLines(bool isOver = false)

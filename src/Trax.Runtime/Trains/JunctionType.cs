@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Trax.Trains;
@@ -23,6 +24,9 @@ internal sealed class JunctionType
     }
 
     public string Name { get; }
+
+    public string[] FormerNames => field ??=
+        [.. _type.GetCustomAttributes<TraxFormerNameAttribute>().Select(former => former.Name.Split('.')[^1])];
 
     public Type Input { get; }
 

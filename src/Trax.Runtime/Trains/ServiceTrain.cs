@@ -10,7 +10,9 @@ public abstract class ServiceTrain<TIn, TOut> : IServiceTrain<TIn, TOut>, IHoste
     IServiceProvider? IHostedTrain.Services { get; set; }
 
     /// <summary>The run that this train is in.</summary>
-    protected TrainContext Context => TrainContext.Required(this);
+    protected TrainContext Context => TrainContext.Required(this) is var context && context != TrainContext.Inspection
+        ? context
+        : throw new InvalidOperationException("This route depends on its run, so it cannot be known beforehand.");
 
     /// <summary>Fires on cancellation, timeout and shutdown.</summary>
     protected CancellationToken CancellationToken => Context.CancellationToken;
@@ -36,6 +38,8 @@ public abstract class ServiceTrain<TIn, TOut> : IServiceTrain<TIn, TOut>, IHoste
         }
     }
 
+    RoutePlan IHostedTrain.Plan() => Junctions().Plan;
+
     internal async Task<TOut> InvokeAsync(TIn input) => (await RunInternal(input)).Match(output => output, Rethrow);
 
     /// <summary>Lists the train's steps, as in <c>Chain&lt;Fetch&gt;().Chain&lt;Store&gt;()</c>.</summary>
@@ -49,14 +53,25 @@ public abstract class ServiceTrain<TIn, TOut> : IServiceTrain<TIn, TOut>, IHoste
 
     /// <summary>Starts a route from the input, and any further values that its junctions may ask for by type.</summary>
     protected Route<TOut> Activate(TIn input, params object[] others) =>
-        new(Context, [(typeof(TIn), input), .. others.Select(other => (other.GetType(), (object?)other))], []);
+        Begin([(typeof(TIn), input), .. others.Select(other => (other.GetType(), (object?)other))], isDurable: false);
 
     /// <summary>Starts a route from the train's input with a first junction.</summary>
-    protected Route<TOut> Chain<TJunction>() where TJunction : Junction => Activate((TIn)Context.Input).Chain<TJunction>();
+    protected Route<TOut> Chain<TJunction>() where TJunction : Junction => FromInput(isDurable: false).Chain<TJunction>();
 
     /// <summary>Starts a route from the train's input with a junction that may end it at once.</summary>
     protected Route<TOut> ShortCircuit<TJunction>() where TJunction : Junction =>
-        Activate((TIn)Context.Input).ShortCircuit<TJunction>();
+        FromInput(isDurable: false).ShortCircuit<TJunction>();
+
+    /// <summary>
+    /// Starts a route whose every step is stored before the next begins, so that a retry goes on after the last. Such a route
+    /// can sleep, wait for signals and fan out.
+    /// </summary>
+    protected Route<TOut> Durable() => FromInput(isDurable: true);
+
+    private Route<TOut> FromInput(bool isDurable) => Begin([(typeof(TIn), TrainContext.Required(this).Input)], isDurable);
+
+    private Route<TOut> Begin((Type, object?)[] start, bool isDurable) =>
+        new(TrainContext.Required(this), new(start, [], typeof(TOut), isDurable));
 
     private static TOut Rethrow(Exception error)
     {

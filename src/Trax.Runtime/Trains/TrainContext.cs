@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Microsoft.Extensions.DependencyInjection;
 using Trax.Trains;
 
@@ -23,6 +24,20 @@ public sealed class TrainContext
     /// <summary>The same in every attempt of this run, and in no other run. Give it to systems that drop duplicates.</summary>
     public string IdempotencyKey => Metadata.ExternalId;
 
+    /// <summary>
+    /// The same in every attempt at this step of this run, and nowhere else. Give it to systems that drop duplicates, since a
+    /// junction can run twice.
+    /// </summary>
+    public string StepKey => Step is var (route, index)
+        ? $"{IdempotencyKey}:{route.Renamings.FirstOrDefault(one => one.Name == route.Names[index]).Former ?? route.Names[index]}"
+        : IdempotencyKey;
+
+    /// <summary>What the run was queued with. A train that is run from inside another has that one's.</summary>
+    public IReadOnlyDictionary<string, string> Headers { get; internal init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The attempt's scope, which its junctions and middleware come from.</summary>
+    public IServiceProvider Services { get; internal set; } = null!;
+
     /// <summary>The train's input.</summary>
     public object Input { get; }
 
@@ -43,12 +58,42 @@ public sealed class TrainContext
 
     internal Journal Journal { get; }
 
-    internal IServiceProvider Services { get; set; } = null!;
+    /// <summary>Stands in while a route is only looked at.</summary>
+    internal static TrainContext Inspection { get; } = new(new Metadata(), Unit.Default, new Journal(), default);
+
+    /// <summary>Null for a train that is run directly.</summary>
+    internal QueuedAttempt? Queued { get; init; }
+
+    /// <summary>The train that runs this one from inside.</summary>
+    internal TrainContext? Caller { get; init; }
+
+    /// <summary>Where in a route it is.</summary>
+    internal (RoutePlan Route, int Index)? Step { get; set; }
 
     internal List<IJunctionEffectProvider> JunctionEffects { get; } = [];
 
     /// <summary>The junction that is running. It stays set if that junction throws.</summary>
     internal string? Junction { get; set; }
+
+    /// <summary>
+    /// Says how far the train has come, for <c>ITrainClient.GetAsync</c> and the dashboard. It only notes the values, so a tight
+    /// loop can call it: the latest are stored four times a second.
+    /// </summary>
+    /// <param name="percent">From 0 to 100.</param>
+    /// <param name="message">A few words, of which 500 characters are kept.</param>
+    public void ReportProgress(double percent, string? message = null) => Journal.Report(
+        Metadata.Id,
+        percent is >= 0 and <= 100 ? percent : throw new ArgumentOutOfRangeException(nameof(percent), percent, "Use 0 to 100."),
+        message);
+
+    /// <summary>Running a train from its start would repeat the steps that it stored while it was durable.</summary>
+    internal void EnsureNoSteps()
+    {
+        if (Queued is { HasSteps: true, HasBegunRoute: false })
+        {
+            throw new RouteChangedException("This run has stored steps, and its train is no longer Durable().");
+        }
+    }
 
     internal static TrainContext Required(object asker) =>
         Current ?? throw new InvalidOperationException($"{asker.GetType().Name} has a context only while a train is running.");

@@ -20,6 +20,7 @@ internal sealed record Census(IReadOnlyList<WaitingRuns> Runs, Capacity Capacity
                 run.Group,
                 run.State,
                 run.TakesTurns,
+                run.WaitsFor,
                 KeyedManifest = run.TakesTurns && run.ConcurrencyKey != null ? run.ManifestId : null,
             })
             .Select(rows => new { rows.Key, Count = rows.Count(), DueAt = rows.Min(run => run.RunAt) })
@@ -34,7 +35,8 @@ internal sealed record Census(IReadOnlyList<WaitingRuns> Runs, Capacity Capacity
         foreach (var row in queued)
         {
             var alike = new WaitingRuns(
-                row.Key.Scope, row.Key.WorkerPool, row.Key.Train, row.Key.Group, row.Key.State, row.DueAt);
+                row.Key.Scope, row.Key.WorkerPool, row.Key.Train, row.Key.Group, row.Key.State, row.DueAt)
+            { WaitsFor = row.Key.WaitsFor };
             var byKey = row.Key.KeyedManifest is { } manifest && !unblocked.Contains(manifest) ? 1 : 0;
             runs.Add(alike with { Count = row.Count - byKey, IsBehindItsManifest = row.Key.TakesTurns });
             runs.Add(alike with { Count = byKey });

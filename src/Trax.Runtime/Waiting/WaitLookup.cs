@@ -28,6 +28,9 @@ internal static class WaitLookup
         Attempts = run.Attempts,
         Ending = run.Ending,
         StuckOn = run.StuckOn,
+        WaitsFor = run.WaitsFor,
+        WaitsOn = run.WaitsOn,
+        ParentId = run.ParentId,
     });
 
     /// <summary>By the id of each run's entry. One that is running has none.</summary>
@@ -50,6 +53,8 @@ internal static class WaitLookup
             {
                 IsBehindItsManifest = isBehindItsManifest,
                 Key = run.ConcurrencyKey,
+                WaitsFor = run.WaitsFor,
+                WaitsOn = run.WaitsOn,
             };
         }
 

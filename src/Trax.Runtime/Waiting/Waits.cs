@@ -16,6 +16,12 @@ internal static class Waits
         var isAdmitted = runs.State == QueueState.Dispatched;
         return runs.State switch
         {
+            QueueState.Delayed when runs.WaitsFor is { } reason => new(reason, reason switch
+            {
+                WaitReason.Sleeping => $"It sleeps until {Moment(runs.DueAt)}.",
+                WaitReason.Signal => $"It waits for the signal {runs.WaitsOn}, until {Moment(runs.DueAt)}.",
+                _ => "It waits for its children to end.",
+            }),
             QueueState.Delayed => new(WaitReason.Delayed, $"It was queued for {Moment(runs.DueAt)}."),
             QueueState.Retrying => new(WaitReason.Retry, $"Its next attempt is due at {Moment(runs.DueAt)}."),
             _ when !isAdmitted && group?.Obstacle == WaitReason.Suspended => new(

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Net;
 using System.Net.Http.Headers;
 
 namespace Trax.Worker.Http;
@@ -9,6 +10,9 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
 
     private const int LongestTimeoutSeconds = 3600;
     private const int BodyInErrors = 500;
+
+    /// <summary>After these, being put off uses up retries, so a server that always does so causes a dead letter.</summary>
+    private const int FreeAttempts = 10;
 
     public override async Task<HttpResponseOutput> Run(HttpRequestInput input)
     {
@@ -32,9 +36,7 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
             var remark = status / 100 == 3 ? ", and redirects are not followed" : "";
             return response.IsSuccessStatusCode
                 ? new HttpResponseOutput(status, body, isCut)
-                : throw new HttpRequestException(
-                    $"{target} answered {status}{remark}: {body[..Math.Min(body.Length, BodyInErrors)]}", null,
-                    response.StatusCode);
+                : throw Refusal(response, $"{target} answered {status}{remark}: {body[..Math.Min(body.Length, BodyInErrors)]}");
         }
         catch (Exception error) when (error is IOException or HttpRequestException { StatusCode: null })
         {
@@ -46,6 +48,22 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
             throw new TimeoutException(
                 $"{target} did not answer in full within {input.TimeoutSeconds} s. Raise timeoutSeconds if it needs longer.");
         }
+    }
+
+    private Exception Refusal(HttpResponseMessage response, string message)
+    {
+        var refusal = new HttpRequestException(message, null, response.StatusCode);
+
+        // A date is held against the server's own clock, if it tells that.
+        var (asked, now) = (response.Headers.RetryAfter, response.Headers.Date ?? DateTimeOffset.UtcNow);
+        return response.StatusCode is HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable
+            && (asked?.Delta ?? asked?.Date - now) is { } delay
+            ? new RetryAfterException(
+                new(Math.Clamp(delay.Ticks, TimeSpan.TicksPerSecond, TimeSpan.TicksPerDay)), message, refusal)
+            {
+                UsesRetry = Context.Attempt > FreeAttempts,
+            }
+            : refusal;
     }
 
     private HttpRequestMessage Request(HttpRequestInput input, RequestSecrets secrets)

@@ -35,6 +35,7 @@ internal static class Surroundings
             ITrainClient trains;
             ITrainBus bus;
             IDataContext data;
+            DbContext db;
         }
         """;
 

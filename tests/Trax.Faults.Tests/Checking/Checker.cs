@@ -7,7 +7,7 @@ internal static class Checker
 
     public static List<Violation> Check(Evidence evidence) =>
         [.. Runs(evidence), .. Rides(evidence), .. Leftovers(evidence), .. TickRules.Check(evidence),
-            .. CapRules.Check(evidence), .. LimitRules.Check(evidence)];
+            .. CapRules.Check(evidence), .. LimitRules.Check(evidence), .. SagaRules.Check(evidence)];
 
     private static IEnumerable<Violation> Runs(Evidence evidence)
     {

@@ -5,8 +5,15 @@ public sealed class CheckerTests
 {
     private static readonly DateTime Noon = new(2030, 1, 1, 12, 0, 0, DateTimeKind.Utc);
 
+    private static readonly SagaRecord Saga = new("saga", [new(["b", "a"], ["x", "y", "z"])], ["x", "y", "z"])
+    {
+        Begun = [new("saga", "Open", 20), new("saga", "Open", 21)],
+        Stored = [new("saga", "Open", 21)],
+    };
+
     private static readonly Evidence Sound = new()
     {
+        Sagas = [Saga],
         Accepted = ["done", "lost-once", "dead", "cancelled"],
         CancelsAsked = ["cancelled"],
         DeadLetters = ["dead"],
@@ -35,6 +42,13 @@ public sealed class CheckerTests
     private static readonly Dictionary<string, (Rule Rule, Evidence Evidence)> Broken = new()
     {
         ["an accepted run has vanished"] = (Rule.EveryRunEnds, Sound with { Accepted = ["vanished"] }),
+        ["a stored step ran again"] =
+            (Rule.NoStoredStepAgain, Sound with { Sagas = [Saga with { Begun = [new("saga", "Open", 22)] }] }),
+        ["a signal was taken twice"] =
+            (Rule.EverySignalOnce, Sound with { Sagas = [Saga with { Results = [new(["a", "a"], Saga.Children)] }] }),
+        ["a parent never went on"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { Results = [] }] }),
+        ["a parent went on early"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { LeftBehind = 1 }] }),
+        ["a child was doubled"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { Children = ["x", "x2", "y", "z"] }] }),
         ["a failed run has no dead letter"] = (Rule.EveryRunEnds, Sound with { DeadLetters = [] }),
         ["a lost run was not started again"] = (Rule.EveryRunEnds, Without(3)),
         ["a dead letter came a retry early"] = (Rule.EveryEndHasItsReason, Without(6)),

@@ -36,6 +36,9 @@ internal sealed record Evidence
     /// <summary>The caps that <see cref="LimitRules.Edited"/> was given, oldest first.</summary>
     public IReadOnlyList<CapEdit> CapEdits { get; init; } = [];
 
+    /// <summary>The durable runs, whose attempts are not among <see cref="Attempts"/>. Those of their children are.</summary>
+    public IReadOnlyList<SagaRecord> Sagas { get; init; } = [];
+
     /// <summary>The schedules were in force at least until then.</summary>
     public DateTime ScheduledUntil { get; init; }
 
@@ -88,6 +91,9 @@ internal enum Rule
     KeysHold,
     RatesHold,
     EditsHold,
+    NoStoredStepAgain,
+    EverySignalOnce,
+    ParentsGoOnOnce,
     NothingIsLeft,
 }
 

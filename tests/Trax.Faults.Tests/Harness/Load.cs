@@ -15,6 +15,8 @@ internal sealed class Load(Rig rig, Plan plan)
     private readonly Random _random = new(plan.Seed);
     private readonly Queue<QueueTrainResult> _doomed = [];
 
+    public Sagas Sagas { get; } = new(rig, plan.Seed);
+
     public List<string> Accepted { get; } = [];
 
     public List<string> CancelsAsked { get; } = [];
@@ -30,7 +32,7 @@ internal sealed class Load(Rig rig, Plan plan)
     public async Task RunAsync(Task faults)
     {
         var clock = Stopwatch.StartNew();
-        for (var beat = 0; (Accepted.Count < plan.Jobs || !faults.IsCompleted) && !faults.IsFaulted; beat++)
+        for (var beat = 0; (IsOn() || Sagas.HasUnsent) && !faults.IsFaulted; beat++)
         {
             var due = (int)(plan.Jobs * Math.Min(1, clock.Elapsed / plan.Length)) - Accepted.Count;
             try
@@ -38,6 +40,7 @@ internal sealed class Load(Rig rig, Plan plan)
                 await QueueAsync(Math.Clamp(due, 0, LargestBatch), withLongJob: beat % 2 == 0, cancelsIt: beat % 8 == 0);
                 await CancelAsync();
                 await QueueLimitedAsync(beat);
+                await Sagas.BeatAsync(queuesMore: IsOn());
             }
             catch (Exception error) when (error is DbException or InvalidOperationException { InnerException: DbException })
             {
@@ -46,6 +49,8 @@ internal sealed class Load(Rig rig, Plan plan)
 
             await Task.Delay(Beat);
         }
+
+        bool IsOn() => Accepted.Count < plan.Jobs || !faults.IsCompleted;
     }
 
     private async Task QueueAsync(int count, bool withLongJob, bool cancelsIt)

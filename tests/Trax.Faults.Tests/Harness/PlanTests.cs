@@ -26,6 +26,7 @@ public abstract class PlanTests(ITestOutputHelper output)
         Assert.Contains(evidence.Attempts, attempt => attempt.IsLost);
         Assert.Contains(evidence.Attempts, attempt => attempt.State == TrainState.Cancelled);
         Assert.NotEmpty(evidence.DeadLetters);
+        Assert.Contains(evidence.Sagas, saga => saga.Results.Count == 1);
         Assert.Equal(3, evidence.Limited.DistinctBy(run => run.Group).Count());
         Assert.InRange(evidence.CapEdits.Count, 3, int.MaxValue);
     }
@@ -40,6 +41,7 @@ public abstract class PlanTests(ITestOutputHelper output)
         var completed = ends.Count(end => end.State == TrainState.Completed);
         var lost = evidence.Attempts.Where(attempt => attempt.IsLost).Select(attempt => attempt.Id).ToHashSet();
         var returned = evidence.Rides.Count(ride => ride.How == RideEnd.Returned && lost.Contains(ride.AttemptId));
+        var repeated = evidence.Sagas.Sum(saga => saga.Begun.Count - saga.Begun.DistinctBy(mark => mark.Step).Count());
         var kinds = plan.Faults.CountBy(fault => fault.Kind).OrderBy(kind => kind.Key).Select(kind => $"{kind.Value} {kind.Key}");
         output.WriteLine($"""
             seed {plan.Seed}, {elapsed.TotalSeconds:F0} s
@@ -47,6 +49,8 @@ public abstract class PlanTests(ITestOutputHelper output)
             runs: {ends.Count} ({evidence.Accepted.Count} accepted, {evidence.Ticks.Count} ticks, any others queued unconfirmed)
             ends: {completed} completed, {ends.Count - completed - dead.Count} cancelled, {dead.Count} dead letters
             under limits: {evidence.Limited.Count} queued runs, {evidence.CapEdits.Count} edits of a cap
+            durable runs: {evidence.Sagas.Count}, with {evidence.Sagas.Sum(saga => saga.Stored.Count)} stored steps
+            junctions of those that ran again because they had not been stored: {repeated}
             dead letters after five lost workers: {ends.Count(end => end.IsLost && dead.Contains(end.Run))}
             attempts: {evidence.Attempts.Count}, of which {lost.Count} were lost with their worker
             lost attempts whose train returned all the same: {returned}

@@ -40,6 +40,7 @@ internal static class Trial
         {
             Accepted = load.Accepted,
             CancelsAsked = load.CancelsAsked,
+            Sagas = await load.Sagas.ReadAsync(),
             ScheduledUntil = scheduledUntil,
             WorkerConcurrency = Concurrency,
         };

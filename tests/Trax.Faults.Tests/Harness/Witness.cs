@@ -19,7 +19,8 @@ internal sealed class Witness(Rig rig)
         create function witness.note_rewrite() returns trigger language plpgsql as $$
             begin insert into witness.rewritten values (old.id); return null; end $$;
         create trigger witness after update or delete on trax.metadata for each row
-            when (old.train_state in ('completed', 'failed', 'cancelled')) execute function witness.note_rewrite();
+            when (old.train_state in ('completed', 'failed', 'cancelled', 'yielded'))
+            execute function witness.note_rewrite();
 
         create function witness.note_tick() returns trigger language plpgsql as $$
             begin insert into witness.tick values (new.manifest_id, new.scheduled_time, new.external_id, new.id);
@@ -57,7 +58,7 @@ internal sealed class Witness(Rig rig)
     public async Task InstallAsync()
     {
         await rig.Store.ReadyAsync(CancellationToken.None);
-        await rig.ExecuteAsync(Schema);
+        await rig.ExecuteAsync(Schema + Sagas.Witness);
     }
 
     /// <summary>An end time is taken before its commit, so only looking from outside can tell that a manifest was idle.</summary>
@@ -105,11 +106,12 @@ internal sealed class Witness(Rig rig)
     };
 
     private Task<List<Attempt>> ReadAttemptsAsync() => rig.QueryAsync(
-        """
+        $"""
         select a.id, a.external_id, attempt, train_state, m.external_id, failure_exception, cancel_requested,
             a.created_at, coalesce(admitted.at, a.created_at), start_time, end_time
         from trax.metadata a
         left join trax.manifest m on m.id = a.manifest_id left join witness.admitted on attempt_id = a.id
+        where a.name <> '{typeof(SagaTrain)}'
         """,
         row => new Attempt(row.GetInt64(0), row.GetString(1), row.GetInt32(2), StoredNames.Parse<TrainState>(row.GetString(3)))
         {

@@ -51,6 +51,8 @@ internal sealed class Rig : IAsyncDisposable
 
     public ITraxScheduler Scheduler => _client.Services.GetRequiredService<ITraxScheduler>();
 
+    public ITrainClient Client => _client.Services.GetRequiredService<ITrainClient>();
+
     public ITrainExecutionService Trains => _client.Services.GetRequiredService<ITrainExecutionService>();
 
     public IStore Store => _client.Services.GetRequiredService<IStore>();

@@ -53,6 +53,14 @@ public sealed class DumpTests
         Assert.Equal(
             ("for good", last.ExternalId, last.ScheduledTime, last.Attempt + 1),
             (next.FailureReason, next.ExternalId, next.ScheduledTime, next.Attempt));
+
+        var waiting = await rig.ReadAsync(db => db.WorkQueues.Where(run => run.WaitsFor == WaitReason.Signal));
+        Assert.Equal(version == 1 ? 0 : 1, waiting.Count);
+        foreach (var saga in waiting)
+        {
+            await rig.Client.SignalAsync(saga.ExternalId, new Vote("b"));
+            Assert.Equal(["a", "b"], (await rig.Client.WaitAsync<SagaResult>(saga.ExternalId).WaitAsync(Rig.Patience)).Votes);
+        }
     }
 
     [Fact]

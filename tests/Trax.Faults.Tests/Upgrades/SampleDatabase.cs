@@ -18,6 +18,10 @@ internal static class SampleDatabase
         await rig.EndOfAsync(await rig.Scheduler.TriggerAsync("yearly"));
         await rig.EndOfAsync(await rig.QueueAsync(new Job(Act.Throw) { Text = "for good" }));
         await rig.UntilAsync("select count(*) = 2 from trax.metadata where train_state = 'completed'");
+        var saga = await rig.Client.QueueAsync<SagaTrain, Saga>(new(0));
+        await rig.Client.SignalAsync(saga.ExternalId, new Vote("a"), "a");
+        await rig.UntilAsync("exists (select from trax.step where name = 'WaitFor<Vote>#2')");
+        await rig.UntilAsync("exists (select from trax.work_queue where waits_for = 'signal')");
         var later = new QueueOptions { Delay = TimeSpan.FromDays(30_000), DeduplicationKey = "later" };
         await rig.Scheduler.CancelRunAsync((await rig.Trains.QueueAsync(nameof(IJobTrain), "{}", later)).WorkQueueId);
         await rig.Trains.QueueAsync(nameof(IJobTrain), "{}", later);

@@ -30,7 +30,7 @@ public sealed class OperationTests
         string[] mutations =
         [
             """triggerManifest(externalId: "waiting") { externalId }""", """cancelManifest(externalId: "waiting")""",
-            "cancelRun(workQueueId: 1)",
+            "cancelRun(workQueueId: 1)", """signalRun(externalId: "a", name: "Note")""",
             "retryDeadLetter(id: 1) { externalId }", "acknowledgeDeadLetter(id: 1)",
         ];
         await using var api = await TestApi.StartAsync(WithPolicies);
@@ -110,6 +110,25 @@ public sealed class OperationTests
         Assert.Equal(answer, (await api.DataAsync($"mutation {{ {mutation} }}", "operator")).ToJsonString());
 
         Assert.Equal(["CANCELLED IEchoTrain"], await socket.EventsAsync(1));
+    }
+
+    [Fact]
+    public async Task A_signal_needs_what_its_train_asks_for_and_must_fit()
+    {
+        await using var api = await TestApi.StartAsync(WithPolicies with
+        {
+            Scheduler = scheduler => scheduler.Schedule<ListeningTrain, Note>("listening", new Note("hello"), null),
+        });
+        var run = (await api.Get<ITraxScheduler>().TriggerAsync("listening")).ExternalId;
+
+        Assert.Equal("FORBIDDEN", (await api.ErrorAsync(Signal("text"), "operator")).Code);
+        Assert.Equal("INVALID_INPUT", (await api.ErrorAsync(Signal("txet"), "operator+clerk")).Code);
+        Assert.True((bool)await api.DataAsync(Signal("text"), "operator+clerk"));
+        Assert.False((bool)await api.DataAsync(Signal("text"), "operator+clerk"));
+        Assert.Equal(new Note("heard"), await api.Get<ITrainClient>().WaitAsync<Note>(run));
+
+        string Signal(string field) =>
+            $$"""mutation { signalRun(externalId: "{{run}}", name: "Note", value: {{{field}}: "heard"}, key: "k") }""";
     }
 
     [Fact]

@@ -50,6 +50,12 @@ public sealed class NarrowTrain : NoteTrain;
 
 public sealed class HiddenTrain : NoteTrain;
 
+[TraxAuthorize(Roles = "clerk")]
+public sealed class ListeningTrain : ServiceTrain<Note, Note>
+{
+    protected override Route<Note> Junctions() => Durable().WaitFor<Note>(TimeSpan.FromDays(1));
+}
+
 [TraxMutation]
 public sealed class PingTrain : ServiceTrain<Unit, Unit>
 {

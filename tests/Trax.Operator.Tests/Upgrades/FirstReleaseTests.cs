@@ -33,7 +33,7 @@ public sealed class FirstReleaseTests(SharedCluster cluster)
         var again = new NewRuns("shop", once.Train, ["{}"]) { DeduplicationKey = once.DeduplicationKey };
         Assert.Equal(new(once.Id, once.ExternalId, true), Assert.Single(await database.Store.Queue.EnqueueAsync(again, default)));
 
-        await database.Store.DeadLetters.RetryAsync([(await db.DeadLetters.SingleAsync()).Id], null, null, default);
+        await database.Store.DeadLetters.RetryAsync([(await db.DeadLetters.SingleAsync()).Id], null, null, null, default);
         var doomed = (await EndedAsync(db, 17))["doomed"].ToList();
         Assert.Equal(
             (doomed[0].ExternalId, doomed[0].ScheduledTime, TrainState.Completed),

@@ -24,6 +24,8 @@ internal sealed class TestApp(IHost host, CapturedLog log) : IAsyncDisposable
 
     public ITrainBus Bus => Get<ITrainBus>();
 
+    public ITrainClient Trains => Get<ITrainClient>();
+
     public T Get<T>() where T : notnull => _scope.ServiceProvider.GetRequiredService<T>();
 
     public Task<QueueTrainResult> Queue(string job, QueueOptions? options = null) =>
@@ -50,6 +52,18 @@ internal sealed class TestApp(IHost host, CapturedLog log) : IAsyncDisposable
     {
         await Eventually.True(async () => await All<WorkQueue>(entry => entry.Id == run.WorkQueueId) is [], "the run to end");
         return await All<Metadata>(attempt => attempt.WorkQueueId == run.WorkQueueId);
+    }
+
+    public Task<string> Result(string run) => Trains.WaitAsync<string>(run).WaitAsync(TimeSpan.FromMinutes(1));
+
+    public async Task<TrainExceptionData> Failure(string run) =>
+        (await Assert.ThrowsAsync<TrainException>(() => Result(run))).Failure;
+
+    /// <summary>Retries the one dead letter that is open.</summary>
+    public async Task Retry(RetryFrom? from = null)
+    {
+        var letter = await Await<DeadLetter>(letter => letter.Status == DeadLetterStatus.AwaitingIntervention);
+        await (from is null ? Scheduler.RetryDeadLetterAsync(letter.Id) : Scheduler.RetryDeadLetterFromAsync(letter.Id, from));
     }
 
     /// <summary>Waits until no run is unfinished, and returns every attempt.</summary>

@@ -68,7 +68,8 @@ public abstract class ArrivalTests(Provider provider) : AppTests(provider)
     [Fact]
     public async Task The_keys_of_a_dictionary_come_in_the_same_order_from_every_store()
     {
-        await SendAsync(await StartAsync(), new() { Plain = new() { ["é"] = 1, ["zz"] = 2, ["b"] = 3, ["aaa"] = 4, ["B"] = 5 } });
+        await SendAsync(
+            await StartAsync(), new() { Plain = new() { ["é"] = 1, ["zz"] = 2, ["b"] = 3, ["aaa"] = 4, ["B"] = 5 } });
 
         await Eventually.True(() => !_arrived.IsEmpty, "the input to arrive");
         Assert.Equal(["B", "b", "zz", "é", "aaa"], _arrived[0].Plain!.Keys);

@@ -110,7 +110,8 @@ public abstract class QueueTests(Provider provider) : AppTests(provider)
         var letters = (await app.All<DeadLetter>()).ConvertAll(letter => letter.Id);
         Jobs.Hold("a");
 
-        Assert.Equal(2, (await app.Get<IStore>().DeadLetters.RetryAsync(letters[..2], note: null, null, default)).Count);
+        Assert.Equal(
+            2, (await app.Get<IStore>().DeadLetters.RetryAsync(letters[..2], note: null, null, fromStep: null, default)).Count);
         await app.Scheduler.RetryDeadLetterAsync(letters[2]);
 
         var again = await app.Queue("a", keyed);

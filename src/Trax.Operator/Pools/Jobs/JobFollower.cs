@@ -20,7 +20,7 @@ internal sealed class JobFollower(
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
 
-    private readonly Signal _changed = wakeups.Subscribe(null);
+    private readonly Wakeup _changed = wakeups.Subscribe(null);
     private readonly DateTime _startedAt = time.GetUtcNow().UtcDateTime - attempt.Age;
     private volatile Sighting? _pod;
     private volatile AttemptState _stored = new(

@@ -69,7 +69,10 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
         {
             if (tx.Db.Metadatas.Find(report.MetadataId) is { EndTime: null } attempt)
             {
-                (attempt.CurrentJunction, attempt.JunctionStartedAt) = (report.Junction, report.StartedAt);
+                attempt.CurrentJunction = report.Junction ?? attempt.CurrentJunction;
+                attempt.JunctionStartedAt = report.StartedAt ?? attempt.JunctionStartedAt;
+                attempt.ProgressMessage = report.Percent is null ? attempt.ProgressMessage : report.Message;
+                attempt.ProgressPercent = report.Percent ?? attempt.ProgressPercent;
             }
         }
     });
@@ -119,7 +122,13 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
 
         // So that a train which is tested in memory sees a dictionary's keys as it will from PostgreSQL.
         var input = Jsonb.Reorder(Encoding.UTF8.GetBytes(run.Input));
-        return new ClaimedAttempt(tx.Ref(attempt), attempt, input, run.TraceParent);
+        return new ClaimedAttempt(tx.Ref(attempt), attempt, input, run.TraceParent)
+        {
+            Headers = run.Headers,
+            KeepsOutput = run.KeepsOutput,
+            IsUnchecked = run.IsUnchecked,
+            HasSteps = attempt.Attempt > 1 && tx.Db.Steps.Any(step => step.RunId == run.ExternalId),
+        };
     }
 
     private static bool End(MemoryTransaction tx, Outcome outcome)
@@ -189,6 +198,8 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
                 run.Retries += followUp.Charge == Charge.Retry ? 1 : 0;
                 run.Losses += followUp.Charge == Charge.Loss ? 1 : 0;
                 run.DispatchAttempts += followUp.Charge == Charge.Dispatch ? 1 : 0;
+                (run.WaitsFor, run.WaitsOn) = (followUp.WaitsFor, followUp.WaitsOn);
+                MemorySteps.WakeIfSatisfied(tx, run.ExternalId);
                 return;
             case FollowUpKind.DeadLetter when run.Ending is null:
                 tx.Db.Add(MemoryDeadLetters.Of(run, outcome, tx.Now));

@@ -98,6 +98,7 @@ internal sealed class MemoryBacklogs(MemoryDatabase database) : IBacklogStore
     public static void Close(MemoryTransaction tx, WorkQueue run, TrainState outcome)
     {
         tx.Db.Remove(run);
+        MemorySteps.NoteEnd(tx, run, outcome);
         if (tx.Db.TrainRuns.Find(run.TrainRunId) is { } asked)
         {
             asked.Completed += outcome == TrainState.Completed ? 1 : 0;

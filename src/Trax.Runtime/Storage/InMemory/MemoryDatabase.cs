@@ -18,9 +18,19 @@ internal sealed class MemoryDatabase(Wakeups wakeups, TimeProvider time)
         .Options;
 
     private DateTime _latest;
+    private TimeSpan _lead;
 
     /// <summary>Hears, after the commit, of attempts that were cancelled before any worker had them.</summary>
     public Action<IReadOnlyList<long>>? OnCancelled { get; init; }
+
+    /// <summary>Hears, after the commit, of each run that was queued.</summary>
+    public Action<WorkQueue>? OnQueued { get; init; }
+
+    /// <summary>
+    /// For a clock that stands still. The microseconds that transitions have run ahead of it are kept when it moves, so that
+    /// what was delayed by an hour is due once it has moved by an hour.
+    /// </summary>
+    public bool KeepsLead { get; init; }
 
     public TraxDbContext Read() => new(_options);
 
@@ -35,11 +45,14 @@ internal sealed class MemoryDatabase(Wakeups wakeups, TimeProvider time)
             // In whole microseconds like PostgreSQL's, and never the same twice, so that times order transitions.
             var now = time.GetUtcNow().UtcDateTime;
             now = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerMicrosecond));
-            _latest = now > _latest ? now : _latest.AddMicroseconds(1);
+            _latest = now + _lead > _latest ? now + _lead : _latest.AddMicroseconds(1);
+            _lead = KeepsLead ? _latest - now : TimeSpan.Zero;
 
             using var db = Read();
-            result = transition(new MemoryTransaction(db, _latest, topics, cancelled));
+            var transaction = new MemoryTransaction(db, _latest, topics, cancelled);
+            result = transition(transaction);
             db.SaveChanges();
+            transaction.Queued.ForEach(run => OnQueued?.Invoke(run));
         }
 
         foreach (var topic in topics)

@@ -7,9 +7,13 @@ namespace Trax.Storage.InMemory;
 internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterStore
 {
     public Task<IReadOnlyList<QueuedRun>> RetryAsync(
-        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, CancellationToken ct) =>
-        database.Run<IReadOnlyList<QueuedRun>>(tx => [.. Resolve(tx, ids, DeadLetterStatus.Retried, note)
-            .Select(letter => QueueRetry(tx, letter, inputs?.GetValueOrDefault(letter.Id)?.Derived ?? default))]);
+        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, string? fromStep,
+        CancellationToken ct) => database.Run<IReadOnlyList<QueuedRun>>(tx =>
+        {
+            var letters = Resolve(tx, ids, DeadLetterStatus.Retried, note);
+            letters.ForEach(letter => MemorySteps.Rewind(tx, letter.ExternalId!, fromStep));
+            return letters.ConvertAll(letter => QueueRetry(tx, letter, inputs?.GetValueOrDefault(letter.Id)?.Derived ?? default));
+        });
 
     public Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
         database.Run(tx => Resolve(tx, ids, DeadLetterStatus.Acknowledged, note).Count);
@@ -38,6 +42,12 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
         NoRetryOn = run.NoRetryOn,
         TrainRunId = run.TrainRunId,
         IsBackfill = run.IsBackfill,
+        Headers = run.Headers,
+        KeepsOutput = run.KeepsOutput,
+        IsUnchecked = run.IsUnchecked,
+        ParentRun = run.ParentRun,
+        ParentId = run.ParentId,
+        ChildIndex = run.ChildIndex,
         Attempts = run.Attempts,
         Reason = outcome.FollowUp.Reason ?? "",
         FailureException = outcome.Failure?.Exception,
@@ -86,6 +96,12 @@ internal sealed class MemoryDeadLetters(MemoryDatabase database) : IDeadLetterSt
             NoRetryOn = letter.NoRetryOn,
             TrainRunId = letter.TrainRunId,
             IsBackfill = letter.IsBackfill,
+            Headers = letter.Headers,
+            KeepsOutput = letter.KeepsOutput,
+            IsUnchecked = letter.IsUnchecked,
+            ParentRun = letter.ParentRun,
+            ParentId = letter.ParentId,
+            ChildIndex = letter.ChildIndex,
         };
         var manifest = tx.Db.Manifests.Find(letter.ManifestId);
         if (manifest is not null)

@@ -17,6 +17,10 @@ internal sealed class MemoryHistory(MemoryDatabase database) : IHistoryStore
                 && (attempt.StartTime ?? attempt.CreatedAt) < before && IsCovered(attempt.Scope, attempt.Name)
                 && !neededRuns.Contains(attempt.ExternalId) && !IsJoined(db, attempt))).Select(attempt => attempt.Id).ToHashSet();
             db.RemoveRange(db.Logs.Where(line => attempts.Contains(line.MetadataId)));
+            db.RemoveRange(db.Children.Where(child => attempts.Contains(child.ParentId)));
+            neededRuns.UnionWith(db.Metadatas.Select(attempt => attempt.ExternalId));
+            db.RemoveRange(db.Steps.Where(step => !neededRuns.Contains(step.RunId)));
+            db.RemoveRange(db.Signals.Where(signal => !neededRuns.Contains(signal.RunId)));
             var letters = Delete(db.DeadLetters.AsEnumerable().Where(letter =>
                 letter.Status != DeadLetterStatus.AwaitingIntervention && letter.ResolvedAt < before
                 && IsCovered(letter.Scope, letter.Train)));

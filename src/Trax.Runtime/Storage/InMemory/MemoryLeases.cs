@@ -16,10 +16,15 @@ internal sealed class MemoryLeases(MemoryDatabase database) : ILeaseStore
         {
             var stored = tx.Db.OfferedTrains.Find(train.Scope, train.WorkerPool, train.Name) ?? tx.Db.Add(train).Entity;
             (stored.Aliases, stored.InputSchema) = (train.Aliases, train.InputSchema);
+            (stored.Defaults, stored.Route) = (train.Defaults, train.Route);
         }
 
         PruneCatalogue(tx);
     });
+
+    /// <summary>Nothing in memory outlasts a deploy.</summary>
+    public Task<IReadOnlyDictionary<string, string>> MovedTrainsAsync(MoveQuestion question, CancellationToken ct) =>
+        Task.FromResult<IReadOnlyDictionary<string, string>>(new Dictionary<string, string>());
 
     public Task<bool> RenewAsync(Guid workerId, CancellationToken ct) =>
         database.Run(tx => tx.Db.Workers.Find(workerId) is { } worker && Renew(tx, worker));

@@ -1,3 +1,4 @@
+using System.Data.Common;
 using System.Diagnostics;
 using Trax.Loops;
 using Trax.Records;
@@ -9,17 +10,8 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
     public Task<IReadOnlyList<QueuedRun>> EnqueueAsync(NewRuns runs, CancellationToken ct) =>
         database.Run<IReadOnlyList<QueuedRun>>(tx =>
         {
-            if (runs.Transaction is not null)
-            {
-                throw new InvalidOperationException(
-                    "UseInMemory() cannot join a database transaction. Use UsePostgres(), or leave the transaction out.");
-            }
-
-            if (runs.Group is { } group && tx.GroupOf(runs.Scope, group) is null)
-            {
-                tx.Db.Add(new ManifestGroup { Scope = runs.Scope, Name = group });
-            }
-
+            Refuse(runs.Transaction);
+            CreateGroup(tx, runs.Scope, runs.Group);
             if (runs.DeduplicationKey is { } key && tx.Db.WorkQueues.SingleOrDefault(run => run.Scope == runs.Scope
                 && run.Train == runs.Train && run.DeduplicationKey == key && run.Ending != Ending.Cancel) is { } first)
             {
@@ -37,7 +29,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         }
 
         var entry = RunOf(run, run.Inputs.Single(), of.ScheduledTime ?? tx.Now);
-        (entry.TrainRunId, entry.NoRetryOn) = (of.TrainRun.Id, of.NoRetryOn);
+        (entry.TrainRunId, entry.NoRetryOn, entry.IsUnchecked) = (of.TrainRun.Id, of.NoRetryOn, true);
         var queued = tx.Queue(entry);
         MemoryBacklogs.Add(tx, of.TrainRun, run.Scope, manifestId: null).RunId = queued.ExternalId;
         return (QueuedRun?)queued;
@@ -84,9 +76,28 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
             Cancellation.OfRun or Cancellation.OfAttempt => [.. tx.Db.WorkQueues.Where(run => run.Id == runId)],
             _ => throw new UnreachableException(),
         };
-        runs.ForEach(run => tx.End(run, Ending.Cancel));
+
+        // Children first, since ending their parent would end them too.
+        runs.OrderByDescending(run => run.ParentId).ToList().ForEach(run => tx.End(run, Ending.Cancel));
         return runs.Count;
     });
+
+    public static void Refuse(DbTransaction? transaction)
+    {
+        if (transaction is not null)
+        {
+            throw new InvalidOperationException(
+                "UseInMemory() cannot join a database transaction. Use UsePostgres(), or leave the transaction out.");
+        }
+    }
+
+    public static void CreateGroup(MemoryTransaction tx, string scope, string? name)
+    {
+        if (name is not null && tx.GroupOf(scope, name) is null)
+        {
+            tx.Db.Add(new ManifestGroup { Scope = scope, Name = name });
+        }
+    }
 
     private static List<WorkQueue> RunsToCancel(MemoryTransaction tx, Cancellation.OfManifest which)
     {
@@ -118,7 +129,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         return [.. tx.Db.WorkQueues.Where(run => run.TrainRunId == which.Id)];
     }
 
-    private static WorkQueue RunOf(NewRuns runs, string input, DateTime scheduledTime) => new()
+    public static WorkQueue RunOf(NewRuns runs, string input, DateTime scheduledTime) => new()
     {
         Scope = runs.Scope,
         Train = runs.Train,
@@ -134,5 +145,7 @@ internal sealed class MemoryQueue(MemoryDatabase database) : IQueueStore
         ScheduledTime = scheduledTime,
         DeduplicationKey = runs.DeduplicationKey,
         TraceParent = runs.TraceParent,
+        Headers = runs.Headers,
+        KeepsOutput = runs.KeepsOutput,
     };
 }

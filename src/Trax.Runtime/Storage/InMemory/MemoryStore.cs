@@ -15,6 +15,8 @@ internal sealed class MemoryStore(MemoryDatabase database) : IStore
 
     public IAttemptStore Attempts { get; } = new MemoryAttempts(database);
 
+    public IStepStore Steps { get; } = new MemorySteps(database);
+
     public ILeaseStore Leases { get; } = new MemoryLeases(database);
 
     public IDeadLetterStore DeadLetters { get; } = new MemoryDeadLetters(database);
@@ -24,6 +26,12 @@ internal sealed class MemoryStore(MemoryDatabase database) : IStore
     public IReportStore Reports { get; } = new MemoryReports(database);
 
     public ISettingStore Settings { get; } = new ProcessSettings();
+
+    public bool IsUnderTest => database.KeepsLead;
+
+    /// <summary>The pools that unfinished runs are for.</summary>
+    public Task<List<PoolKey>> PoolsAsync() => database.Run(
+        tx => tx.Db.WorkQueues.ToList().Select(run => new PoolKey(run.Scope, tx.PoolOf(run))).Distinct().ToList());
 
     public TraxDbContext Read() => database.Read();
 

@@ -11,6 +11,8 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
 
     public TraxDbContext Db => db;
 
+    public List<WorkQueue> Queued { get; } = [];
+
     public DateTime Now => now;
 
     public void Notify(params string[] about) => topics.UnionWith(about);
@@ -26,7 +28,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
         run.ExternalId = run.ExternalId is "" ? Guid.CreateVersion7().ToString() : run.ExternalId;
         run.Status = delay > TimeSpan.Zero ? WorkQueueStatus.Delayed : WorkQueueStatus.Queued;
         run.RunAt = now + delay;
-        db.Add(run);
+        Queued.Add(db.Add(run).Entity);
         Announce(run);
         return new QueuedRun(run.Id, run.ExternalId);
     }
@@ -62,6 +64,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
     {
         run.Input = run.Origin == Origin.Caller ? run.Input : Overlay.Of(manifest.Input, run.DerivedInput, run.GivenInput);
         run.NoRetryOn = manifest.NoRetryOn;
+        run.IsUnchecked = manifest.Source == Source.Resource && run.Origin != Origin.Caller;
         (run.Train, run.WorkerPool, run.Group, run.Priority) =
             (manifest.Train, manifest.WorkerPool, manifest.Group, manifest.Priority);
         (run.MaxRetries, run.RetryDelay, run.Timeout) = (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout);
@@ -118,6 +121,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
         Attempt = ++run.Attempts,
         ManifestId = run.ManifestId,
         WorkQueueId = run.Id,
+        ParentId = run.ParentId,
         CreatedAt = now,
         ScheduledTime = run.ScheduledTime,
     }).Entity;

@@ -1,3 +1,5 @@
+using System.Data;
+using System.Transactions;
 using Npgsql;
 using Trax.Network;
 
@@ -12,9 +14,11 @@ internal sealed class ConnectionPools : IDisposable
     /// <summary>
     /// Leaves most of a lease for connecting anew, which on a busy server takes much longer than the statement.
     /// </summary>
-    private const int HeartbeatTimeoutSeconds = 7;
+    public const int HeartbeatTimeoutSeconds = 7;
 
     private volatile bool _isBehindPooler;
+    private volatile bool _isInspected;
+    private NpgsqlConnection? _kept;
 
     public ConnectionPools(NpgsqlConnectionStringBuilder address)
     {
@@ -34,6 +38,15 @@ internal sealed class ConnectionPools : IDisposable
             CancellationTimeout = -1,
         }));
     }
+
+    /// <summary>An app's own source stands for all of them, since its password and certificates cannot be read.</summary>
+    public ConnectionPools(NpgsqlDataSource borrowed)
+    {
+        (Settings, IsBorrowed) = (new(borrowed.ConnectionString), true);
+        Transitions = Queries = Scopes = Heartbeats = borrowed;
+    }
+
+    public bool IsBorrowed { get; }
 
     public NpgsqlConnectionStringBuilder Settings { get; }
 
@@ -63,7 +76,39 @@ internal sealed class ConnectionPools : IDisposable
     /// <summary>Closes the idle connections now, and the others once they have been used.</summary>
     public void Clear() => Array.ForEach(All, pool => pool.Clear());
 
-    public void Dispose() => Array.ForEach(All, pool => pool.Dispose());
+    /// <summary>Keeps what is opened meanwhile out of a caller's TransactionScope, which a borrowed source would join.</summary>
+    public TransactionScope? OutsideAnyScope() => IsBorrowed ? AmbientTransactions.Suppress() : null;
+
+    public async ValueTask<NpgsqlConnection> OpenAsync(NpgsqlDataSource source, CancellationToken ct)
+    {
+        using var outside = OutsideAnyScope();
+        if (IsBorrowed && !_isInspected)
+        {
+            await using var first = await source.OpenConnectionAsync(ct);
+            await InspectAsync(first);
+            _isInspected = true;
+        }
+
+        return await source.OpenConnectionAsync(ct);
+    }
+
+    /// <summary>For heartbeats: a borrowed connection that is not given back, since the app may use up the rest.</summary>
+    public async ValueTask<NpgsqlConnection> KeepAsync(CancellationToken ct)
+    {
+        if (_kept is not { State: ConnectionState.Open })
+        {
+            _kept?.Dispose();
+            _kept = await OpenAsync(Heartbeats, ct);
+        }
+
+        return _kept;
+    }
+
+    public void Dispose()
+    {
+        _kept?.Dispose();
+        Array.ForEach(IsBorrowed ? [] : All, pool => pool.Dispose());
+    }
 
     private static NpgsqlConnectionStringBuilder WithDefaults(NpgsqlConnectionStringBuilder address)
     {

@@ -15,7 +15,12 @@ internal sealed class Database : IDisposable
     private Login? _former;
     private volatile bool _isReady;
 
-    public Database(NpgsqlConnectionStringBuilder address, bool migrates) => (_login, Migrates) = (LogIn(address), migrates);
+    public Database(NpgsqlConnectionStringBuilder address, bool migrates)
+        : this(new ConnectionPools(address), migrates)
+    {
+    }
+
+    public Database(ConnectionPools pools, bool migrates) => (_login, Migrates) = (LogIn(pools), migrates);
 
     public ConnectionPools Pools => _login.Pools;
 
@@ -51,7 +56,8 @@ internal sealed class Database : IDisposable
     /// </summary>
     public async Task LogInAsAsync(string? user, string? password, CancellationToken ct)
     {
-        var next = LogIn(new NpgsqlConnectionStringBuilder(Settings.ConnectionString) { Username = user, Password = password });
+        var address = new NpgsqlConnectionStringBuilder(Settings.ConnectionString) { Username = user, Password = password };
+        var next = LogIn(new ConnectionPools(address));
         try
         {
             await using var heartbeats = await next.Pools.Heartbeats.OpenConnectionAsync(ct);
@@ -93,15 +99,12 @@ internal sealed class Database : IDisposable
         _checking.Dispose();
     }
 
-    private Login LogIn(NpgsqlConnectionStringBuilder address)
-    {
-        var pools = new ConnectionPools(address);
-        return new(pools, new(() => new DbContextOptionsBuilder<TraxDbContext>()
-            .UseNpgsql(pools.Queries).AddInterceptors(new WhenReady(this)).Options));
-    }
+    private Login LogIn(ConnectionPools pools) => new(pools, new(() => new DbContextOptionsBuilder<TraxDbContext>()
+        .UseNpgsql(pools.Queries).AddInterceptors(new WhenReady(this)).Options));
 
     private async Task CheckAsync(CancellationToken ct)
     {
+        using var outside = Pools.OutsideAnyScope();
         await _checking.WaitAsync(ct);
         try
         {

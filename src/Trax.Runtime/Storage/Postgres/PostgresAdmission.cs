@@ -7,6 +7,9 @@ namespace Trax.Storage.Postgres;
 internal sealed class PostgresAdmission(Database database, PostgresAttempts attempts, PostgresOutbox outbox, TimeProvider time)
     : IAdmissionStore
 {
+    /// <summary>The nudges of runs that were locked are still there, and nothing will tell of them again.</summary>
+    private static readonly TimeSpan WhileNudged = TimeSpan.FromMilliseconds(50);
+
     private readonly ConcurrentDictionary<PoolKey, Bookmark> _bookmarks = new();
 
     public Task PublishAsync(SchedulerPolicy policy, CancellationToken ct) =>
@@ -54,6 +57,7 @@ internal sealed class PostgresAdmission(Database database, PostgresAttempts atte
                     (await results.NextAsync(row => (
                         NextDueIn: row.Optional<TimeSpan>("next_due_in"),
                         ChangedScopes: row.Get<string[]>("changed_scopes"),
+                        HasNudges: row.Get<bool>("has_nudges"),
                         Untaken: row.Get<long[]>("untaken")))).Single(),
                     await results.NextAsync(RoomOfOldWorkers)),
                 ct);
@@ -68,7 +72,10 @@ internal sealed class PostgresAdmission(Database database, PostgresAttempts atte
             hasMore |= await database.Run("CatchUp").With("scope", scope).SingleAsync<bool>(ct);
         }
 
-        return new CaughtUp(hasMore ? TimeSpan.Zero : work.NextDueIn, oldWorkers);
+        hasMore |= work.HasNudges
+            && await database.Run("ActOnNudges", "ByIndex", "SweepEndingRuns").With("limit", limit).SingleAsync<int>(ct) == limit;
+        var dueIn = work.HasNudges ? new[] { work.NextDueIn, WhileNudged }.Min() : work.NextDueIn;
+        return new CaughtUp(hasMore ? TimeSpan.Zero : dueIn, oldWorkers);
     }
 
     private static HandOver RoomOfOldWorkers(Row row)

@@ -53,6 +53,8 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
             .With("ids", progress, report => report.MetadataId)
             .With("junctions", progress, report => report.Junction)
             .With("started", progress, report => report.StartedAt)
+            .With("percents", progress, report => report.Percent)
+            .With("messages", progress, report => report.Message)
             .RunAsync(ct);
 
     public async Task<IReadOnlyList<long>> FinishAsync(IReadOnlyList<Outcome> outcomes, CancellationToken ct)
@@ -84,7 +86,13 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
             return await transition.Then("CompleteAttempts").Notifying(Topics.Finished).SingleAsync<long[]>(ct);
         }
 
-        return await transition.Then("FinishAttempts")
+        transition.Then("FinishAttempts");
+        if (outcomes.Any(outcome => outcome.FollowUp.WaitsFor is WaitReason.Signal or WaitReason.Children))
+        {
+            transition.Then("UndoByKeys").Then("WakeSatisfiedRuns");
+        }
+
+        return await transition
             .With("seen_states", outcomes, outcome => StoredNames.Of(outcome.Attempt.State))
             .With("states", outcomes, outcome => StoredNames.Of(outcome.State))
             .With("exceptions", outcomes, outcome => outcome.Failure?.Exception)
@@ -96,6 +104,8 @@ internal sealed class PostgresAttempts(Database database) : IAttemptStore
             .With("delays", outcomes, outcome => outcome.FollowUp.Delay)
             .With("reasons", outcomes, outcome => outcome.FollowUp.Reason)
             .With("were_stuck", outcomes, outcome => outcome.WasStuck)
+            .With("waits_for", outcomes, outcome => outcome.FollowUp.WaitsFor is { } wait ? StoredNames.Of(wait) : null)
+            .With("waits_on", outcomes, outcome => outcome.FollowUp.WaitsOn)
             .Notifying(Topics.Finished)
             .SingleAsync<long[]>(ct);
     }

@@ -6,10 +6,12 @@ namespace Trax.Storage.Postgres;
 internal sealed class PostgresDeadLetters(Database database) : IDeadLetterStore
 {
     public async Task<IReadOnlyList<QueuedRun>> RetryAsync(
-        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, CancellationToken ct)
+        IReadOnlyList<long> ids, string? note, IReadOnlyDictionary<long, RetriedInput>? inputs, string? fromStep,
+        CancellationToken ct)
     {
         var derived = inputs?.ToList() ?? [];
-        return await Resolving("RetryDeadLetters", ids, note)
+        return await Resolving(["RewindSteps", "RetryDeadLetters"], ids, note)
+            .With("from_step", fromStep)
             .With("trace_parent", TraceParents.Current)
             .With("derived_for", derived, input => input.Key)
             .Deriving(derived.ConvertAll(input => (input.Value.ManifestId, input.Value.Derived)))
@@ -17,10 +19,10 @@ internal sealed class PostgresDeadLetters(Database database) : IDeadLetterStore
     }
 
     public Task<int> AcknowledgeAsync(IReadOnlyList<long> ids, string? note, CancellationToken ct) =>
-        Resolving("AcknowledgeDeadLetters", ids, note).SingleAsync<int>(ct);
+        Resolving(["AcknowledgeDeadLetters"], ids, note).SingleAsync<int>(ct);
 
-    private Transition Resolving(string statement, IReadOnlyList<long> ids, string? note) =>
-        database.Run("TouchManifestsOfDeadLetters", statement)
+    private Transition Resolving(string[] statements, IReadOnlyList<long> ids, string? note) =>
+        database.Run(["TouchManifestsOfDeadLetters", .. statements])
             .With("ids", ids.ToArray())
             .With("note", StorableText.Clean(note, IDeadLetterStore.LongestNote))
             .Notifying(Topics.Manifests);

@@ -27,9 +27,19 @@ internal sealed class PostgresLeases(Database database) : ILeaseStore
         return transition.RunAsync(ct);
     }
 
+    public async Task<IReadOnlyDictionary<string, string>> MovedTrainsAsync(MoveQuestion question, CancellationToken ct) =>
+        (await database.Run("MovedTrains")
+            .With("scope", question.Scope)
+            .With("pools", question.Pools)
+            .With("names", question.SchemaByTrain, train => train.Key)
+            .With("schemas", question.SchemaByTrain, train => train.Value)
+            .With("known", question.Known)
+            .With("reads_queue", question.ReadsQueue)
+            .ListAsync(row => (Former: row.Text("former"), Name: row.Text("name")), ct))
+        .DistinctBy(move => move.Former).ToDictionary();
+
     public async Task<bool> RenewAsync(Guid workerId, CancellationToken ct) =>
-        await database.Run("RenewLease").Over(database.Pools.Heartbeats).With("worker_id", workerId).ListAsync(_ => true, ct)
-            is [_, ..];
+        await database.Run("RenewLease").AsHeartbeat().With("worker_id", workerId).ListAsync(_ => true, ct) is [_, ..];
 
     public Task ResignAsync(Guid workerId, CancellationToken ct) =>
         database.Run("LockCatalogue", "ResignLease", "PruneCatalogue").With("worker_id", workerId)

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
 using Npgsql;
 using Trax.Loops;
@@ -7,21 +6,13 @@ using Trax.Spelling;
 
 namespace Trax.Storage.Postgres;
 
-internal sealed class PostgresQueue(Database database, TimeProvider time) : IQueueStore
+internal sealed class PostgresQueue(Database database, CallersTransactions callers, TimeProvider time) : IQueueStore
 {
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>The connection strings of callers that have been seen to lead to Trax's database.</summary>
-    private readonly ConcurrentDictionary<string, bool> _ours = new();
-
     public async Task<IReadOnlyList<QueuedRun>> EnqueueAsync(NewRuns runs, CancellationToken ct)
     {
-        if (runs.Transaction is NpgsqlTransaction { Connection: { } connection })
-        {
-            await EnsureSameDatabaseAsync(connection, (NpgsqlTransaction)runs.Transaction, ct);
-        }
-
-        runs = runs with { Transaction = runs.Transaction ?? database.Joined };
+        runs = runs with { Transaction = await callers.JoinAsync(runs.Transaction, ct) };
         if (runs is { Group: not null, Transaction: not null } && !await IsGroupInScopeAsync(runs, ct))
         {
             // Outside the caller's transaction, where a new group would hold up everyone else who names it.
@@ -83,27 +74,6 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
     /// <summary>The caller's TransactionScope may have made the group, and then making it outside would wait for ever.</summary>
     private async Task<bool> IsGroupInScopeAsync(NewRuns runs, CancellationToken ct) => database.Joined is not null
         && await database.Run("HasGroup").With("scope", runs.Scope).With("group", runs.Group).SingleAsync<bool>(ct);
-
-    /// <summary>Names and hosts cannot tell, since a pooler or an alias gives one database several. So both are asked.</summary>
-    private async Task EnsureSameDatabaseAsync(NpgsqlConnection connection, NpgsqlTransaction transaction, CancellationToken ct)
-    {
-        if (_ours.ContainsKey(connection.ConnectionString))
-        {
-            return;
-        }
-
-        var theirs = database.Run("IdentifyDatabase");
-        theirs.Within = transaction;
-        if (await theirs.SingleAsync<string>(ct) != await database.Run("IdentifyDatabase").SingleAsync<string>(ct))
-        {
-            throw new ArgumentException(
-                $"QueueOptions.Transaction is on the database {Quoting.Quote(connection.Database)} at {connection.Host}, "
-                + $"and Trax uses {Quoting.Quote(database.Settings.Database)} at {database.Settings.Host}. "
-                + "Nothing was queued. Give UsePostgres() the app's database, or queue after the commit.");
-        }
-
-        _ours[connection.ConnectionString] = true;
-    }
 
     /// <summary>
     /// An open transaction that has used the key decides whether this is a duplicate, so it has to be waited for.
@@ -170,14 +140,10 @@ internal sealed class PostgresQueue(Database database, TimeProvider time) : IQue
             .With("max_retries", runs.MaxRetries)
             .With("retry_delay", runs.RetryDelay)
             .With("timeout", runs.Timeout)
+            .With("headers", runs.Headers)
+            .With("keeps_output", runs.KeepsOutput)
             .With("trace_parent", runs.TraceParent);
-        transition.Within = runs.Transaction switch
-        {
-            null => null,
-            NpgsqlTransaction own => own,
-            var other => throw new ArgumentException(
-                $"QueueOptions.Transaction is a {other.GetType().Name}. It must be an NpgsqlTransaction on Trax's database."),
-        };
+        transition.Within = (NpgsqlTransaction?)runs.Transaction;
         return transition;
     }
 }

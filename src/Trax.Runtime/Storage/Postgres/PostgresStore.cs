@@ -6,7 +6,9 @@ internal sealed class PostgresStore(Database database, TimeProvider time) : ISto
 
     public IBacklogStore Backlogs { get; } = new PostgresBacklogs(database);
 
-    public IQueueStore Queue { get; } = new PostgresQueue(database, time);
+    public IQueueStore Queue { get; } = new PostgresQueue(database, new(database), time);
+
+    public IStepStore Steps { get; } = new PostgresSteps(database, new(database));
 
     public IAdmissionStore Admission { get; } =
         new PostgresAdmission(database, new PostgresAttempts(database), new PostgresOutbox(database), time);

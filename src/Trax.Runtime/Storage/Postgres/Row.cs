@@ -50,10 +50,17 @@ internal sealed class Row(NpgsqlDataReader reader)
             StartTime = Get<DateTime>("start_time"),
             WorkQueueId = run.WorkQueueId,
             ManifestId = run.ManifestId,
+            ParentId = Optional<long>("parent_id"),
         };
         claimant.Sign(attempt, input);
         return new ClaimedAttempt(
             new AttemptRef(attempt.Id, TrainState.InProgress, claimant.WorkerId, run), attempt, input,
-            OptionalText("trace_parent"));
+            OptionalText("trace_parent"))
+        {
+            Headers = OptionalText("headers"),
+            KeepsOutput = Get<bool>("keeps_output"),
+            IsUnchecked = Get<bool>("is_unchecked"),
+            HasSteps = Get<bool>("has_steps"),
+        };
     }
 }

@@ -19,7 +19,9 @@ internal sealed partial class StalledSessions(Database database, Wakeups wakeups
 
     protected internal override async Task<TimeSpan?> RunOnceAsync(CancellationToken ct)
     {
-        if (await database.Run("EndStalledSessions").With("patience", Patience).SingleAsync<int>(ct) is > 0 and var count)
+        // On an app's own data source, nothing tells Trax's sessions from the app's.
+        if (!database.Pools.IsBorrowed
+            && await database.Run("EndStalledSessions").With("patience", Patience).SingleAsync<int>(ct) is > 0 and var count)
         {
             Ended(count);
         }

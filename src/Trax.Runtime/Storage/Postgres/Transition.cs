@@ -11,15 +11,15 @@ internal sealed class Transition(Database database, params string[] statements)
 
     private readonly List<string> _statements = [.. statements];
     private readonly List<(string Name, object? Value)> _arguments = [];
-    private NpgsqlDataSource _source = database.Source;
+    private bool _isHeartbeat;
     private bool _isPrepared;
 
     /// <summary>A caller's transaction to run in, which then decides when this commits.</summary>
     public NpgsqlTransaction? Within { get; set; }
 
-    public Transition Over(NpgsqlDataSource source)
+    public Transition AsHeartbeat()
     {
-        _source = source;
+        _isHeartbeat = true;
         return this;
     }
 
@@ -88,6 +88,8 @@ internal sealed class Transition(Database database, params string[] statements)
         .With("names", trains, train => train.Name)
         .With("aliases", trains, train => string.Join('\n', train.Aliases))
         .With("schemas", trains, train => train.InputSchema)
+        .With("defaults", trains, train => train.Defaults)
+        .With("routes", trains, train => train.Route)
         .Notifying(Topics.Catalogue);
 
     /// <summary>Wakes the loops that listen for these <see cref="Topics"/>, in every process, on commit.</summary>
@@ -127,14 +129,23 @@ internal sealed class Transition(Database database, params string[] statements)
     private async Task<T> ExecuteAsync<T>(Func<Results, Task<T>> read, CancellationToken ct)
     {
         var text = string.Join(";\n", _statements.Select(name => Sql.Statements[name]));
-        await using var own = Within is null ? await _source.OpenConnectionAsync(ct) : null;
-        await using var command = new NpgsqlCommand(text, own ?? Within!.Connection, Within);
+        var pools = database.Pools;
+        var given = Within?.Connection ?? (_isHeartbeat && pools.IsBorrowed ? await pools.KeepAsync(ct) : null);
+        await using var own = Within is null && given is null
+            ? await pools.OpenAsync(_isHeartbeat ? pools.Heartbeats : pools.Transitions, ct)
+            : null;
+        await using var command = new NpgsqlCommand(text, own ?? given, Within);
+        if (_isHeartbeat)
+        {
+            command.CommandTimeout = ConnectionPools.HeartbeatTimeoutSeconds;
+        }
+
         foreach (var (name, value) in _arguments)
         {
             command.Parameters.AddWithValue(name, value ?? DBNull.Value);
         }
 
-        if (_isPrepared && own is not null && !database.Pools.IsBehindPooler)
+        if (_isPrepared && own is not null && !pools.IsBehindPooler)
         {
             await command.PrepareAsync(ct);
         }

@@ -25,7 +25,48 @@ CREATE TYPE trax.change AS (
 	concurrency_key text,
 	manifest_id bigint
 );
-CREATE FUNCTION trax.admit(_scope text, _pool text, _trains text[], _slots integer, _after bigint, _patience interval, _yields_to_pending boolean, _worker_id uuid DEFAULT NULL::uuid, _full_names text[] DEFAULT NULL::text[], _keeps_inputs boolean DEFAULT false, _host_name text DEFAULT NULL::text, _host_environment text DEFAULT NULL::text, _host_instance_id text DEFAULT NULL::text, _host_labels jsonb DEFAULT NULL::jsonb, _most_pending integer DEFAULT NULL::integer, _hold interval DEFAULT NULL::interval) RETURNS TABLE(metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt integer, input jsonb, trace_parent text, scheduled_time timestamp with time zone, created_at timestamp with time zone, start_time timestamp with time zone, max_retries integer, retry_delay interval, timeout interval, no_retry_on jsonb, retries integer, losses integer, dispatch_attempts integer, next text, due_in interval, bookmark bigint)
+CREATE FUNCTION trax.act_on_nudges(_limit integer) RETURNS integer
+    LANGUAGE plpgsql
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+    _nudges trax.nudge[] := array(select nudge from trax.nudge order by id limit _limit for update skip locked);
+    _locked bigint[];
+    _busy text[];
+    _done int;
+begin
+    select array_agg(locked.id), coalesce(array_agg(nudged.run_id) filter (where locked.id is null), '{}') into _locked, _busy
+    from (select distinct run_id from unnest(_nudges) where not cancels) nudged
+    cross join lateral (select id, status from trax.work_queue where external_id = nudged.run_id collate "default" limit 1) run
+    left join lateral (select id from trax.work_queue where id = run.id and run.status <> 'queued' for update skip locked) locked
+        on true
+    where run.status <> 'queued';
+    perform trax.wake_runs(_locked);
+    if exists (select from unnest(_nudges) where cancels) then
+        update trax.work_queue set ending = 'cancel' where id = any(array(
+            select id from trax.work_queue where parent_run = any(array(select run_id from unnest(_nudges) where cancels))
+            order by id + 0 for update));
+        perform pg_notify('trax', 'cancel'), pg_notify('trax', 'finished');
+    end if;
+    delete from trax.nudge where id = any(array(select id from unnest(_nudges) where cancels or run_id <> all(_busy)));
+    get diagnostics _done = row_count;
+    return _done;
+end $$;
+CREATE FUNCTION trax.add_signal(_scope text, _id text, _name text, _value jsonb, _key text) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+begin
+    insert into trax.signal (scope, run_id, name, key, value) values (_scope, _id, _name, _key, _value) on conflict do nothing;
+    if not found then
+        return false;
+    end if;
+    insert into trax.nudge (scope, run_id) values (_scope, _id);
+    perform pg_notify('trax', 'queue');
+    return true;
+end $$;
+CREATE FUNCTION trax.admit(_scope text, _pool text, _trains text[], _slots integer, _after bigint, _patience interval, _yields_to_pending boolean, _worker_id uuid DEFAULT NULL::uuid, _full_names text[] DEFAULT NULL::text[], _keeps_inputs boolean DEFAULT false, _host_name text DEFAULT NULL::text, _host_environment text DEFAULT NULL::text, _host_instance_id text DEFAULT NULL::text, _host_labels jsonb DEFAULT NULL::jsonb, _most_pending integer DEFAULT NULL::integer, _hold interval DEFAULT NULL::interval) RETURNS TABLE(metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt integer, input jsonb, trace_parent text, scheduled_time timestamp with time zone, created_at timestamp with time zone, start_time timestamp with time zone, max_retries integer, retry_delay interval, timeout interval, no_retry_on jsonb, retries integer, losses integer, dispatch_attempts integer, headers jsonb, keeps_output boolean, is_unchecked boolean, parent_id bigint, has_steps boolean, next text, due_in interval, bookmark bigint)
     LANGUAGE plpgsql
     SET plan_cache_mode TO 'force_generic_plan'
     SET jit TO 'off'
@@ -147,14 +188,16 @@ begin
             returning w.metadata_id, w.id, w.external_id, w.train as queued_as,
                 coalesce(_full_names[array_position(_trains, w.train)], w.train) as train, w.manifest_id, w.attempts, w.input,
                 w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses,
-                w.dispatch_attempts, 1023 - (taken.sort_key >> 48) as rank
+                w.dispatch_attempts, w.headers, w.keeps_output, w.is_unchecked, w.parent_id,
+                1023 - (taken.sort_key >> 48) as rank
         ), attempt as (
             insert into trax.metadata (
                 id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, worker_pool, scheduled_time,
-                worker_id, start_time, input, host_name, host_environment, host_instance_id, host_labels)
+                worker_id, start_time, input, host_name, host_environment, host_instance_id, host_labels, parent_id)
             select metadata_id, external_id, _scope, train, case when _worker_id is null then 'pending' else 'in_progress' end,
                 attempts, manifest_id, id, _pool, scheduled_time, _worker_id, case when _worker_id is not null then _now end,
-                case when _keeps_inputs then input end, _host_name, _host_environment, _host_instance_id, _host_labels
+                case when _keeps_inputs then input end, _host_name, _host_environment, _host_instance_id, _host_labels,
+                parent_id
             from run
         ), job as (
             insert into trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority, held_until)
@@ -162,7 +205,9 @@ begin
         )
         select metadata_id, id, external_id, train, manifest_id, attempts, case when _worker_id is not null then input end,
             trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, no_retry_on, retries, losses,
-            dispatch_attempts, null::text, null::interval, null::bigint
+            dispatch_attempts, headers, keeps_output, is_unchecked, parent_id,
+            attempts > 1 and (select true from trax.step where run_id = run.external_id collate "C" limit 1) is not null,
+            null::text, null::interval, null::bigint
         from run;
         get diagnostics _started = row_count;
     end if;
@@ -271,6 +316,20 @@ begin
     perform trax.lock_admission(_scope, false), set_config('trax.admitting', 'on', true);
     return trax.apply_changes(_scope, clock_timestamp());
 end $$;
+CREATE FUNCTION trax.check_value(_name text, _value jsonb, _schema jsonb) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+    _misfit text := trax.misfit(_schema, _value, _name);
+begin
+    if coalesce(jsonb_typeof(_value), 'null') = 'null' then
+        perform trax.refuse('%s: must not be null. For none, pass {}.', _name);
+    elsif octet_length(_value::text) > 1048576 then
+        perform trax.refuse('%s: is over the limit of 1 MiB. Keep large data elsewhere, and pass a reference to it.', _name);
+    elsif _misfit is not null then
+        perform trax.refuse('%s', _misfit);
+    end if;
+end $$;
 CREATE FUNCTION trax.copy_run_to_dead_letter() RETURNS trigger
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -278,10 +337,11 @@ CREATE FUNCTION trax.copy_run_to_dead_letter() RETURNS trigger
     AS $$
 begin
     select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout,
-        derived_input, given_input, no_retry_on, train_run_id, is_backfill
+        derived_input, given_input, no_retry_on, train_run_id, is_backfill,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index
     into new.external_id, new.scheduled_time, new.group_name, new.concurrency_key, new.train_deduplication_key,
         new.max_retries, new.retry_delay, new.timeout, new.derived_input, new.given_input, new.no_retry_on, new.train_run_id,
-        new.is_backfill
+        new.is_backfill, new.headers, new.keeps_output, new.is_unchecked, new.parent_run, new.parent_id, new.child_index
     from trax.work_queue where id = new.work_queue_id;
     return new;
 end $$;
@@ -297,6 +357,21 @@ begin
       and (select rate_starts from trax.manifest_group where scope = run.scope and name = run.group_name) is not null;
     return null;
 end $$;
+CREATE FUNCTION trax.duration_option(_options jsonb, _name text, _least text, _most text) RETURNS interval
+    LANGUAGE plpgsql
+    AS $_$
+declare
+    _text text := _options ->> _name;
+    _seconds numeric := (
+        select sum(part[1]::numeric * ('{"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}'::jsonb ->> part[2])::numeric)
+        from regexp_matches(_text, '([0-9]+(?:[.][0-9]+)?)(ms|s|m|h|d)', 'g') part);
+begin
+    if _text !~ '^([0-9]+([.][0-9]+)?(ms|s|m|h|d))+$'
+        or _seconds not between extract(epoch from _least::interval) and extract(epoch from _most::interval) then
+        perform trax.refuse('options.%s: must be a duration such as "90s" or "1h30m", from %s to %s.', _name, _least, _most);
+    end if;
+    return make_interval(secs => _seconds);
+end $_$;
 CREATE FUNCTION trax.fill_in_run() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -304,7 +379,8 @@ CREATE FUNCTION trax.fill_in_run() RETURNS trigger
     AS $$
 begin
     if new.manifest_id is not null then
-        select concurrency_key, no_retry_on into new.concurrency_key, new.no_retry_on
+        select concurrency_key, no_retry_on, source = 'resource' and new.origin <> 'caller'
+        into new.concurrency_key, new.no_retry_on, new.is_unchecked
         from trax.manifest where id = new.manifest_id;
         new.input := trax.input_of(new.input, new.derived_input, new.given_input);
         if not new.is_backfill and not new.takes_turns and new.concurrency_key is null then
@@ -476,6 +552,33 @@ begin
         array(select candidate from run where run_row is null)
     into locked, busy;
 end $$;
+CREATE FUNCTION trax.misfit(_schema jsonb, _value jsonb, _path text) RETURNS text
+    LANGUAGE plpgsql IMMUTABLE
+    AS $$
+declare
+    _kind text := jsonb_typeof(_value);
+    _kinds jsonb := _schema -> 'type';
+begin
+    -- Numbers may be in quotes.
+    if not (_schema ? 'enum' or _kinds ? _kind or _kinds ?| array['integer', 'number'] and (
+        _kind = 'number' or _kind = 'string' and _value #>> '{}' ~ '^-?[0-9]')) then
+        return format('%s: must be of type %s, not %s.', _path, coalesce(_kinds ->> 0, _kinds #>> '{}'), _kind);
+    elsif _kind = 'array' and _schema ? 'items' then
+        return (select flaw from jsonb_array_elements(_value) with ordinality item(value, place),
+            trax.misfit(_schema -> 'items', value, format('%s[%s]', _path, place - 1)) flaw where flaw is not null limit 1);
+    elsif _kind = 'object' and _schema ? 'properties' then
+        return coalesce(
+            (select flaw from jsonb_each(_value) field
+             left join jsonb_each(_schema -> 'properties') known on lower(known.key) = lower(field.key),
+                lateral (select case when known.key is not null then trax.misfit(known.value, field.value, path)
+                    when _schema -> 'additionalProperties' = 'false' then path || ': is not a known field.' end
+                    from concat(_path, '.', field.key) path) checked(flaw)
+             where flaw is not null limit 1),
+            (select format('%s.%s: is missing.', _path, needed) from jsonb_array_elements_text(_schema -> 'required') needed
+             where lower(needed) not in (select lower(key) from jsonb_object_keys(_value) key) limit 1));
+    end if;
+    return null;
+end $$;
 CREATE FUNCTION trax.new_run_id() RETURNS text
     LANGUAGE sql PARALLEL SAFE
     RETURN ((OVERLAY(lpad(to_hex(((date_part('epoch'::text, clock_timestamp()) * (1000)::double precision))::bigint), 12, '0'::text) PLACING '-'::text FROM 9 FOR 0) || '-7'::text) || substr((gen_random_uuid())::text, 16));
@@ -511,13 +614,14 @@ CREATE TABLE trax.work_queue (
     concurrency_key text COLLATE pg_catalog."C",
     turn bigint,
     train_deduplication_key text COLLATE pg_catalog."C",
+    waits_for text COLLATE pg_catalog."C",
     state text GENERATED ALWAYS AS (
 CASE
     WHEN (held_by IS NOT NULL) THEN 'stuck'::text
     WHEN (status = 'dispatched'::text) THEN 'dispatched'::text
     WHEN (status = 'delayed'::text) THEN
     CASE
-        WHEN (attempts > 0) THEN 'retrying'::text
+        WHEN ((attempts > 0) AND (waits_for IS NULL)) THEN 'retrying'::text
         ELSE 'delayed'::text
     END
     WHEN ((turn IS NULL) AND (takes_turns OR (concurrency_key IS NOT NULL))) THEN 'blocked'::text
@@ -531,6 +635,13 @@ END) STORED NOT NULL COLLATE pg_catalog."C",
     train_run_id text COLLATE pg_catalog."C",
     is_backfill boolean DEFAULT false NOT NULL,
     refusal text,
+    headers jsonb,
+    keeps_output boolean DEFAULT false NOT NULL,
+    is_unchecked boolean DEFAULT false NOT NULL,
+    waits_on text COLLATE pg_catalog."C",
+    parent_run text COLLATE pg_catalog."C",
+    parent_id bigint,
+    child_index integer,
     CONSTRAINT state_is_whole CHECK (
 CASE status
     WHEN 'dispatched'::text THEN (metadata_id IS NOT NULL)
@@ -597,6 +708,37 @@ begin
     end if;
     return null;
 end $$;
+CREATE FUNCTION trax.note_family() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+    if old.parent_run is not null and exists (
+        select from trax.step where run_id = old.parent_run and metadata_id = old.parent_id and not is_done) then
+        insert into trax.child (
+            parent_id, child_index, scope, run_id, metadata_id, train_state, output, failure_exception, failure_junction,
+            failure_reason)
+        select old.parent_id, old.child_index, old.scope, old.external_id, attempt.id,
+            case when attempt.train_state = 'completed' or attempt.train_state = 'failed' and old.ending is null
+                then attempt.train_state else 'cancelled' end,
+            attempt.output, attempt.failure_exception, attempt.failure_junction, attempt.failure_reason
+        from (select) one left join trax.metadata attempt on attempt.id = old.metadata_id
+        on conflict (parent_id, child_index) do update set
+            metadata_id = excluded.metadata_id, train_state = excluded.train_state, output = excluded.output,
+            failure_exception = excluded.failure_exception, failure_junction = excluded.failure_junction,
+            failure_reason = excluded.failure_reason;
+    end if;
+    if old.parent_run is not null then
+        insert into trax.nudge (scope, run_id) values (old.scope, old.parent_run);
+        perform pg_notify('trax', 'queue');
+    end if;
+    if old.ending is not null and exists (select from trax.work_queue where parent_run = old.external_id collate "C") then
+        insert into trax.nudge (scope, run_id, cancels) values (old.scope, old.external_id, true);
+        perform pg_notify('trax', 'queue');
+    end if;
+    return null;
+end $$;
 CREATE FUNCTION trax.note_group_change() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -621,11 +763,12 @@ CREATE FUNCTION trax.note_run_changes() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
+    -- A delayed run holds up no other, but one that sleeps or waits keeps its manifest's turn.
     if exists (select from changed where is_limited or status = 'delayed') then
         insert into trax.queue_change (scope, group_name, worker_pool, train, place, concurrency_key, manifest_id)
         select scope, coalesce(group_name, ''), coalesce(worker_pool, ''), train, min(place) filter (where state = 'ready'),
             concurrency_key, case when takes_turns then manifest_id end
-        from changed where is_limited and state <> 'delayed'
+        from changed where is_limited and (state <> 'delayed' or takes_turns and attempts > 0)
         group by 1, 2, 3, 4, 6, 7 order by min(id);
         perform pg_notify('trax', 'queue');
     end if;
@@ -666,6 +809,16 @@ begin
     end if;
     return null;
 end $$;
+CREATE FUNCTION trax.number_option(_options jsonb, _name text, _most integer) RETURNS integer
+    LANGUAGE plpgsql
+    AS $_$
+begin
+    if (case when (_options -> _name)::text ~ '^[0-9]{1,10}$' then (_options ->> _name)::bigint > _most
+             else _options ? _name end) then
+        perform trax.refuse('options.%s: must be a whole number from 0 to %s.', _name, _most::text);
+    end if;
+    return _options ->> _name;
+end $_$;
 CREATE FUNCTION trax.pool_of(_scope text, _worker_pool text, _train text) RETURNS TABLE(name text)
     LANGUAGE sql STABLE
     AS $$
@@ -676,6 +829,78 @@ CREATE FUNCTION trax.pool_of(_scope text, _worker_pool text, _train text) RETURN
         order by route.train = _train desc, route.worker_pool limit 1), 'default')
     offset 0
 $$;
+CREATE FUNCTION trax.queue_run(scope text, train text, input jsonb DEFAULT '{}'::jsonb, options jsonb DEFAULT '{}'::jsonb) RETURNS text
+    LANGUAGE plpgsql
+    AS $_$
+#variable_conflict use_column
+declare
+    _known constant text[] := '{priority, delay, group, concurrencyKey, workerPool, maxRetries, retryDelay, timeout,
+        deduplicationKey, headers, traceParent}';
+    _scope text := queue_run.scope;
+    _options jsonb := jsonb_strip_nulls(coalesce(nullif(options, 'null'), '{}'));
+    _offered trax.offered_train;
+    _run trax.work_queue;
+    _pool text;
+    _id text;
+begin
+    if (_scope ~ '^([a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?)?$') is not true then
+        perform trax.refuse('scope: must be the name of a namespace, or empty for an app that schedules for itself.');
+    elsif (length(btrim(queue_run.train)) between 1 and 512) is not true then
+        perform trax.refuse('train: must be a name of 1 to 512 characters.');
+    elsif jsonb_typeof(_options) <> 'object' then
+        perform trax.refuse('options: must be a JSON object.');
+    end if;
+    perform trax.refuse('options.%s: is not a known option. There are: %s.', key, array_to_string(_known, ', '))
+    from jsonb_object_keys(_options) key where key <> all(_known);
+    select * into _offered from trax.offered_train where scope = _scope and queue_run.train = any(aliases)
+    order by worker_pool = _options ->> 'workerPool' desc limit 1;
+    _options := coalesce(_offered.defaults, '{}') || _options;
+    _run.train := coalesce(_offered.name, queue_run.train);
+    _run.worker_pool := trax.text_option(_options, 'workerPool', 512);
+    _pool := (select name from trax.pool_of(_scope, _run.worker_pool, _run.train));
+    if _offered.name is null and exists (select from trax.offered_train where scope = _scope and worker_pool = _pool) then
+        perform trax.refuse('train: the workers of the pool "%s" have no train named "%s".', _pool, _run.train);
+    end if;
+    perform trax.check_value('input', queue_run.input, _offered.input_schema::jsonb);
+    _run.group_name := trax.text_option(_options, 'group', 512);
+    _run.concurrency_key := trax.text_option(_options, 'concurrencyKey', 253);
+    _run.train_deduplication_key := trax.text_option(_options, 'deduplicationKey', 512);
+    _run.trace_parent := trax.text_option(_options, 'traceParent', 512);
+    _run.priority := coalesce(trax.number_option(_options, 'priority', 31), 0);
+    _run.max_retries := trax.number_option(_options, 'maxRetries', 2147483647);
+    _run.retry_delay := trax.duration_option(_options, 'retryDelay', '0s', '36500d');
+    _run.timeout := trax.duration_option(_options, 'timeout', '1ms', '30d');
+    _run.run_at := statement_timestamp() + coalesce(trax.duration_option(_options, 'delay', '0s', '36500d'), '0');
+    _run.headers := _options -> 'headers';
+    if jsonb_typeof(_run.headers) <> 'object' or octet_length(_run.headers::text) > 16384
+        or jsonb_path_exists(_run.headers, 'strict $.* ? (@.type() != "string")', silent => true) then
+        perform trax.refuse('options.headers: must be an object of texts, of 16 KiB at most.');
+    end if;
+    insert into trax.manifest_group (scope, name, source, priority, is_enabled)
+    select _scope, _run.group_name, 'code', 0, true
+    where _run.group_name is not null
+      and not exists (select from trax.manifest_group where scope = _scope and name = _run.group_name)
+    on conflict do nothing;
+    -- The run that holds the deduplication key may end before it is found.
+    while _id is null loop
+        insert into trax.work_queue (
+            scope, train, input, status, origin, priority, scheduled_time, run_at, trace_parent, worker_pool, group_name,
+            concurrency_key, max_retries, retry_delay, timeout, train_deduplication_key, headers, keeps_output, is_unchecked)
+        values (
+            _scope, _run.train, queue_run.input, case when _run.run_at > statement_timestamp() then 'delayed' else 'queued' end,
+            'caller', _run.priority, _run.run_at, _run.run_at, _run.trace_parent, _run.worker_pool, _run.group_name,
+            _run.concurrency_key, _run.max_retries, _run.retry_delay, _run.timeout, _run.train_deduplication_key, _run.headers,
+            true, _offered.name is null)
+        on conflict do nothing
+        returning external_id into _id;
+        if _id is null then
+            select external_id into _id from trax.work_queue
+            where scope = _scope and train = _run.train and train_deduplication_key = _run.train_deduplication_key
+              and ending is distinct from 'cancel';
+        end if;
+    end loop;
+    return _id;
+end $_$;
 CREATE FUNCTION trax.rank_of(_scope text, _group text, _priority integer) RETURNS TABLE(rank integer)
     LANGUAGE sql STABLE
     AS $$
@@ -726,6 +951,12 @@ begin
           where place is not null and is_changed and (is_open and was_open is not true or opens_at is not null)) lane,
         trax.pool_of(_scope, lane.worker_pool, lane.train) pool;
 end $$;
+CREATE FUNCTION trax.refuse(_message text, VARIADIC _arguments text[] DEFAULT '{}'::text[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+    raise invalid_parameter_value using message = format(_message, variadic _arguments);
+end $$;
 CREATE FUNCTION trax.share_of_cap(_scope text, _pool text, _scopes text[], _room integer, _candidates trax.candidate[], _now timestamp with time zone) RETURNS integer
     LANGUAGE plpgsql
     AS $$
@@ -750,9 +981,56 @@ end $$;
 CREATE FUNCTION trax.short_name(train text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN split_part(translate(train, '+'::text, '.'::text), '.'::text, '-1'::integer);
+CREATE FUNCTION trax.signal_run(id text, name text, value jsonb DEFAULT '{}'::jsonb, key text DEFAULT NULL::text) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+declare
+    _run record;
+begin
+    if (length(btrim(name)) between 1 and 512) is not true or length(key) not between 1 and 512 then
+        perform trax.refuse('name and key: each must have 1 to 512 characters.');
+    end if;
+    select * into _run from trax.signal_target(id, key);
+    if not found then
+        perform trax.refuse('id: there is no run "%s".', id);
+    elsif _run.is_repeat then
+        return false;
+    elsif _run.state is not null then
+        perform trax.refuse('id: the run "%s" takes no more signals, because it %s.', id, case _run.state
+            when 'completed' then 'has completed' when 'failed' then 'has failed. Retry its dead letter first'
+            when 'in_progress' then 'was not queued' else 'was cancelled' end);
+    elsif not _run.route -> 'signals' ? name then
+        perform trax.refuse('name: %s waits for no signal "%s". It waits for: %s.', _run.train, name, coalesce(
+            (select string_agg(known, ', ') from jsonb_object_keys(_run.route -> 'signals') known), 'none'));
+    end if;
+    perform trax.check_value('value', value, (_run.route -> 'signals' ->> name)::jsonb);
+    return trax.add_signal(_run.scope, id, name, value, key);
+end $$;
+CREATE FUNCTION trax.signal_target(_id text, _key text) RETURNS TABLE(scope text, train text, state text, is_repeat boolean, route jsonb)
+    LANGUAGE sql STABLE
+    AS $$
+    select run.scope, run.train, run.state, exists (select from trax.signal where run_id = _id and key = _key),
+        (select route from trax.offered_train where scope = run.scope and run.train = any(aliases) and route is not null limit 1)
+    from (
+        select scope, train, case when ending = 'cancel' then 'cancelled' end as state, 0 as age
+        from trax.work_queue where external_id = _id
+        union all
+        (select scope, name, case when cancel_requested and train_state <> 'completed' then 'cancelled' else train_state end, 1
+         from trax.metadata where external_id = _id order by attempt desc limit 1)
+        order by age limit 1) run
+$$;
 CREATE FUNCTION trax.sort_key(_group_priority integer, _place bigint) RETURNS bigint
     LANGUAGE sql IMMUTABLE
     AS $$ select ((31 - _group_priority)::bigint << 53) + _place $$;
+CREATE FUNCTION trax.text_option(_options jsonb, _name text, _longest integer) RETURNS text
+    LANGUAGE plpgsql
+    AS $$
+begin
+    if jsonb_typeof(_options -> _name) <> 'string' or btrim(_options ->> _name) = '' or length(_options ->> _name) > _longest then
+        perform trax.refuse('options.%s: must be text of 1 to %s characters.', _name, _longest::text);
+    end if;
+    return _options ->> _name;
+end $$;
 CREATE FUNCTION trax.unblock_runs(_scope text, _changes trax.change[]) RETURNS trax.change[]
     LANGUAGE plpgsql
     AS $$
@@ -815,6 +1093,23 @@ CREATE FUNCTION trax.unlimited_candidates(_scope text, _pool text, _trains text[
         where pool.name = _pool and (_trains is null or source.train = any(_trains))
         limit _limit) run
 $$;
+CREATE FUNCTION trax.wake_runs(_ids bigint[]) RETURNS void
+    LANGUAGE sql
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+    update trax.work_queue run set status = 'queued', run_at = now()
+    where id = any(array(
+        select id from trax.work_queue waiting
+        where id = any(_ids) and case when status <> 'delayed' then false
+            when waits_for = 'signal' then (
+                select true from trax.signal
+                where run_id = waiting.external_id collate "C" and name = waiting.waits_on and taken_by is null limit 1)
+            -- From the youngest, since children end about in their order and leave dead entries behind.
+            when waits_for = 'children' then (
+                select true from trax.work_queue where parent_run = waiting.external_id collate "C"
+                order by parent_run desc, id desc limit 1) is null end))
+$$;
 CREATE TABLE trax.background_job (
     metadata_id bigint NOT NULL,
     work_queue_id bigint NOT NULL,
@@ -828,6 +1123,18 @@ CREATE TABLE trax.background_job (
     is_forwarded boolean DEFAULT false NOT NULL
 )
 WITH (autovacuum_vacuum_scale_factor='0', autovacuum_vacuum_threshold='5000', vacuum_truncate=off);
+CREATE TABLE trax.child (
+    parent_id bigint NOT NULL,
+    child_index integer NOT NULL,
+    scope text NOT NULL COLLATE pg_catalog."C",
+    run_id text NOT NULL COLLATE pg_catalog."C",
+    metadata_id bigint,
+    train_state text NOT NULL COLLATE pg_catalog."C",
+    output jsonb,
+    failure_exception text,
+    failure_junction text,
+    failure_reason text
+);
 CREATE TABLE trax.counter (
     last_id bigint NOT NULL
 );
@@ -864,7 +1171,13 @@ CREATE TABLE trax.dead_letter (
     given_input jsonb,
     no_retry_on jsonb,
     train_run_id text COLLATE pg_catalog."C",
-    is_backfill boolean DEFAULT false NOT NULL
+    is_backfill boolean DEFAULT false NOT NULL,
+    headers jsonb,
+    keeps_output boolean DEFAULT false NOT NULL,
+    is_unchecked boolean DEFAULT false NOT NULL,
+    parent_run text COLLATE pg_catalog."C",
+    parent_id bigint,
+    child_index integer
 );
 ALTER TABLE trax.dead_letter ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
     SEQUENCE NAME trax.dead_letter_id_seq
@@ -1046,7 +1359,9 @@ CREATE TABLE trax.metadata (
     host_name text,
     host_environment text,
     host_instance_id text,
-    host_labels jsonb
+    host_labels jsonb,
+    progress_percent double precision,
+    progress_message text
 )
 WITH (autovacuum_vacuum_scale_factor='0.01', autovacuum_vacuum_threshold='20000');
 ALTER TABLE trax.metadata ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
@@ -1061,12 +1376,28 @@ CREATE TABLE trax.migration (
     "MigrationId" character varying(150) NOT NULL,
     "ProductVersion" character varying(32) NOT NULL
 );
+CREATE TABLE trax.nudge (
+    id bigint NOT NULL,
+    scope text NOT NULL COLLATE pg_catalog."C",
+    run_id text NOT NULL COLLATE pg_catalog."C",
+    cancels boolean DEFAULT false NOT NULL
+);
+ALTER TABLE trax.nudge ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME trax.nudge_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
 CREATE TABLE trax.offered_train (
     scope text NOT NULL COLLATE pg_catalog."C",
     worker_pool text NOT NULL COLLATE pg_catalog."C",
     name text NOT NULL COLLATE pg_catalog."C",
     aliases text[] NOT NULL COLLATE pg_catalog."C",
-    input_schema json NOT NULL
+    input_schema json NOT NULL,
+    defaults jsonb,
+    route jsonb
 );
 CREATE TABLE trax.outcome_total (
     span text NOT NULL COLLATE pg_catalog."C",
@@ -1138,6 +1469,38 @@ CREATE TABLE trax.setting (
     key text NOT NULL COLLATE pg_catalog."C",
     value text NOT NULL
 );
+CREATE TABLE trax.signal (
+    id bigint NOT NULL,
+    scope text NOT NULL COLLATE pg_catalog."C",
+    run_id text NOT NULL COLLATE pg_catalog."C",
+    name text NOT NULL COLLATE pg_catalog."C",
+    key text COLLATE pg_catalog."C",
+    value jsonb NOT NULL,
+    taken_by text COLLATE pg_catalog."C",
+    sent_at timestamp with time zone DEFAULT now() NOT NULL
+);
+ALTER TABLE trax.signal ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME trax.signal_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+CREATE TABLE trax.step (
+    run_id text NOT NULL COLLATE pg_catalog."C",
+    name text NOT NULL COLLATE pg_catalog."C",
+    scope text NOT NULL COLLATE pg_catalog."C",
+    "position" integer NOT NULL,
+    metadata_id bigint NOT NULL,
+    is_done boolean NOT NULL,
+    value jsonb,
+    activations jsonb,
+    wake_at timestamp with time zone,
+    children integer,
+    route text,
+    stored_at timestamp with time zone DEFAULT now() NOT NULL
+);
 CREATE TABLE trax.train_route (
     scope text NOT NULL COLLATE pg_catalog."C",
     train text NOT NULL COLLATE pg_catalog."C",
@@ -1196,11 +1559,16 @@ CREATE TABLE trax.worker (
 );
 COPY trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority, held_until, sent_at, created_at, is_forwarded) FROM stdin;
 \.
+COPY trax.child (parent_id, child_index, scope, run_id, metadata_id, train_state, output, failure_exception, failure_junction, failure_reason) FROM stdin;
+7	0		01a2aca6-bde5-7dc3-bc74-afb64169b887	8	completed	"done"	\N	\N	\N
+7	1		01a2aca6-bde5-7a6a-bdba-a3399d82432c	9	completed	"done"	\N	\N	\N
+7	2		01a2aca6-bde5-791b-9709-bab83e31621c	10	completed	"done"	\N	\N	\N
+\.
 COPY trax.counter (last_id) FROM stdin;
 0
 \.
-COPY trax.dead_letter (id, scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts, reason, failure_exception, failure_junction, failure_reason, stack_trace, status, dead_lettered_at, resolved_at, resolution_note, external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout, derived_input, given_input, no_retry_on, train_run_id, is_backfill) FROM stdin;
-1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	awaiting_intervention	2026-12-25 08:17:21.221972+00	\N	\N	01a2ac46-a567-7fa4-887e-0541f328b644	2026-12-25 08:17:20.747453+00	\N	\N	\N	2	00:00:00.1	00:20:00	\N	\N	\N	\N	f
+COPY trax.dead_letter (id, scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts, reason, failure_exception, failure_junction, failure_reason, stack_trace, status, dead_lettered_at, resolved_at, resolution_note, external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout, derived_input, given_input, no_retry_on, train_run_id, is_backfill, headers, keeps_output, is_unchecked, parent_run, parent_id, child_index) FROM stdin;
+1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	awaiting_intervention	2026-12-25 10:02:15.858336+00	\N	\N	01a2aca6-b1bf-74fb-b76f-e39c84482428	2026-12-25 10:02:15.366181+00	\N	\N	\N	2	00:00:00.1	00:20:00	\N	\N	\N	\N	f	\N	f	f	\N	\N	\N
 \.
 COPY trax.duration_total (scope, train, measure, up_to, attempts, seconds) FROM stdin;
 \.
@@ -1209,16 +1577,16 @@ COPY trax.group_start (id, scope, group_name, started_at) FROM stdin;
 COPY trax.joined_tick (manifest_id, scheduled_time, parents, is_complete, is_backfill, updated_at) FROM stdin;
 \.
 COPY trax.lane (scope, group_name, worker_pool, train, place, sort_key, is_open, opens_at) FROM stdin;
-	partner		Trax.Faults.IJobTrain	8725724278032128	287948901175002880	t	\N
+	partner		Trax.Faults.IJobTrain	8725724278033152	287948901175003904	t	\N
 \.
 COPY trax.log (id, metadata_id, logged_at, level, category, message, exception) FROM stdin;
-1	3	2026-12-25 08:17:20.756581+00	information	Trax.Faults.DoJob	for good	\N
-2	4	2026-12-25 08:17:20.957813+00	information	Trax.Faults.DoJob	for good	\N
-3	5	2026-12-25 08:17:21.220098+00	information	Trax.Faults.DoJob	for good	\N
+1	3	2026-12-25 10:02:15.381679+00	information	Trax.Faults.DoJob	for good	\N
+2	4	2026-12-25 10:02:15.586016+00	information	Trax.Faults.DoJob	for good	\N
+3	5	2026-12-25 10:02:15.845086+00	information	Trax.Faults.DoJob	for good	\N
 \.
 COPY trax.manifest (id, scope, external_id, source, train, input, schedule, after, dormant, worker_pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay, on_dead_letter, is_enabled, next_tick_at, next_run_at, last_tick_at, revision, last_success_time, consecutive_failures, run_request, requested_run_id, cancel_request, created_at, updated_at, deleted_at, concurrency_key, is_one_off, join_rule, dependent_schedule, dependent_since, input_from, no_retry_on, is_held, skipped_ticks) FROM stdin;
-1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 08:17:20.589205+00	0	\N	\N	\N	2026-12-25 08:17:19.231604+00	2026-12-25 08:17:20.589205+00	\N	\N	f	latest	\N	\N	\N	\N	f	\N
-2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 08:17:20.596587+00	3	2026-12-25 08:17:20.657175+00	0	\N	\N	\N	2026-12-25 08:17:19.32808+00	2026-12-25 08:17:20.657175+00	\N	\N	f	latest	\N	2026-12-25 08:17:19.32808+00	\N	\N	f	\N
+1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 10:02:14.920789+00	0	\N	\N	\N	2026-12-25 10:02:12.810847+00	2026-12-25 10:02:14.920789+00	\N	\N	f	latest	\N	\N	\N	\N	f	\N
+2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 10:02:14.935308+00	3	2026-12-25 10:02:15.046424+00	0	\N	\N	\N	2026-12-25 10:02:12.964598+00	2026-12-25 10:02:15.046424+00	\N	\N	f	latest	\N	2026-12-25 10:02:12.964598+00	\N	\N	f	\N
 \.
 COPY trax.manifest_group (id, scope, name, source, max_active_jobs, priority, is_enabled, max_active_per_key, rate_starts, rate_per) FROM stdin;
 1		reports	code	2	5	t	1	\N	\N
@@ -1226,29 +1594,39 @@ COPY trax.manifest_group (id, scope, name, source, max_active_jobs, priority, is
 \.
 COPY trax.manifest_total (manifest_id, completed, failed, cancelled, last_ended_at, timed, seconds) FROM stdin;
 \.
-COPY trax.metadata (id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, parent_id, worker_pool, worker_id, created_at, scheduled_time, start_time, end_time, cancel_requested, input, output, failure_exception, failure_junction, failure_reason, stack_trace, current_junction, junction_started_at, host_name, host_environment, host_instance_id, host_labels) FROM stdin;
-1	01a2ac46-a011-7a0a-ad58-1a15ac3efcdf		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.354739+00	2026-12-25 08:17:19.382553+00	2026-12-25 08:17:20.360854+00	2026-12-25 08:17:20.589205+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
-2	01a2ac46-a4ee-7203-bf37-1c1485a1df11		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.61205+00	2026-12-25 08:17:20.596587+00	2026-12-25 08:17:20.624515+00	2026-12-25 08:17:20.657175+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
-3	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.749057+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:20.749272+00	2026-12-25 08:17:20.827142+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
-4	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:20.955552+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:20.955752+00	2026-12-25 08:17:20.961485+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
-5	01a2ac46-a567-7fa4-887e-0541f328b644		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:21.218305+00	2026-12-25 08:17:20.747453+00	2026-12-25 08:17:21.218415+00	2026-12-25 08:17:21.221972+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 73\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 78\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 45\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 60\n   at Trax.Route`1.RunAsync() in /src/Trax.Runtime/Trains/Route.cs:line 75\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 35\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 63\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 39\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 68\n   at Trax.Execution.TrainRunner.RunAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 54	\N	\N	host	server	host-6868	\N
-6	01a2ac46-a79b-7daa-8e86-daf821c3d826		Trax.Faults.IJobTrain	cancelled	1	\N	4	\N	\N	\N	2026-12-25 08:17:21.310515+00	2109-02-13 08:17:21.306426+00	\N	2026-12-25 08:17:21.310515+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
-7	01a2ac46-a7ad-7d3c-9103-805ec7b73bd8		Trax.Faults.IJobTrain	in_progress	1	\N	6	\N	default	0efdcd3c-fdcd-4015-97fa-4faf6e69b08c	2026-12-25 08:17:21.327354+00	2026-12-25 08:17:21.325773+00	2026-12-25 08:17:21.32756+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-6868	\N
+COPY trax.metadata (id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, parent_id, worker_pool, worker_id, created_at, scheduled_time, start_time, end_time, cancel_requested, input, output, failure_exception, failure_junction, failure_reason, stack_trace, current_junction, junction_started_at, host_name, host_environment, host_instance_id, host_labels, progress_percent, progress_message) FROM stdin;
+1	01a2aca6-a888-7e57-ae78-d18736778a3d		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:14.563351+00	2026-12-25 10:02:13.005797+00	2026-12-25 10:02:14.571674+00	2026-12-25 10:02:14.920789+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+7	01a2aca6-b3fe-7f09-8571-26ac5ebdae7b		Trax.Faults.SagaTrain	yielded	2	\N	4	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:16.38251+00	2026-12-25 10:02:15.935521+00	2026-12-25 10:02:16.382678+00	2026-12-25 10:02:18.49054+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+2	01a2aca6-b02e-7097-80ff-cbfb57c9d772		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:14.967436+00	2026-12-25 10:02:14.935308+00	2026-12-25 10:02:14.974211+00	2026-12-25 10:02:15.046424+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+3	01a2aca6-b1bf-74fb-b76f-e39c84482428		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:15.368261+00	2026-12-25 10:02:15.366181+00	2026-12-25 10:02:15.368528+00	2026-12-25 10:02:15.472127+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-25482	\N	\N	\N
+4	01a2aca6-b1bf-74fb-b76f-e39c84482428		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:15.582953+00	2026-12-25 10:02:15.366181+00	2026-12-25 10:02:15.583294+00	2026-12-25 10:02:15.592437+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-25482	\N	\N	\N
+10	01a2aca6-bde5-791b-9709-bab83e31621c		Trax.Faults.IJobTrain	completed	1	\N	7	7	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:18.495498+00	2026-12-25 10:02:18.481737+00	2026-12-25 10:02:18.495638+00	2026-12-25 10:02:18.502394+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+5	01a2aca6-b1bf-74fb-b76f-e39c84482428		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:15.84106+00	2026-12-25 10:02:15.366181+00	2026-12-25 10:02:15.841223+00	2026-12-25 10:02:15.858336+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-25482	\N	\N	\N
+6	01a2aca6-b3fe-7f09-8571-26ac5ebdae7b		Trax.Faults.SagaTrain	yielded	1	\N	4	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:15.937831+00	2026-12-25 10:02:15.935521+00	2026-12-25 10:02:15.938039+00	2026-12-25 10:02:16.069252+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+8	01a2aca6-bde5-7dc3-bc74-afb64169b887		Trax.Faults.IJobTrain	completed	1	\N	5	7	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:18.489863+00	2026-12-25 10:02:18.481737+00	2026-12-25 10:02:18.490033+00	2026-12-25 10:02:18.502394+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+9	01a2aca6-bde5-7a6a-bdba-a3399d82432c		Trax.Faults.IJobTrain	completed	1	\N	6	7	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:18.492471+00	2026-12-25 10:02:18.481737+00	2026-12-25 10:02:18.492587+00	2026-12-25 10:02:18.502394+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+11	01a2aca6-b3fe-7f09-8571-26ac5ebdae7b		Trax.Faults.SagaTrain	yielded	3	\N	4	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:18.538024+00	2026-12-25 10:02:15.935521+00	2026-12-25 10:02:18.538148+00	2026-12-25 10:02:18.674857+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-25482	\N	\N	\N
+12	01a2aca6-c043-7679-b4f5-fdea98a02dc9		Trax.Faults.IJobTrain	cancelled	1	\N	8	\N	\N	\N	2026-12-25 10:02:19.089099+00	2109-02-13 10:02:19.074734+00	\N	2026-12-25 10:02:19.089099+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
+13	01a2aca6-c060-7b5d-ae69-66c89a867b00		Trax.Faults.IJobTrain	in_progress	1	\N	10	\N	default	3492f20f-82af-40a3-a119-b20eb6d98bc6	2026-12-25 10:02:19.107553+00	2026-12-25 10:02:19.105479+00	2026-12-25 10:02:19.107745+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	DoJob	2026-12-25 10:02:19.11017+00	host	server	host-25482	\N	\N	\N
 \.
 COPY trax.migration ("MigrationId", "ProductVersion") FROM stdin;
 00000000000001_Initial	10.0.15
 00000000000002_AddAdmission	10.0.15
 00000000000003_AddPipelines	10.0.15
+00000000000004_AddSteps	10.0.15
 \.
-COPY trax.offered_train (scope, worker_pool, name, aliases, input_schema) FROM stdin;
-	default	Trax.Faults.IJobTrain	{Trax.Faults.IJobTrain,IJobTrain}	{"type":"object","properties":{"act":{"enum":["Work","Throw","TimeOutByItself","Wait","WaitAndReturn","Block","KillProcess","Flood","ReturnBadText","ThrowBadText"],"default":"Work","type":"string","x-values":[0,1,2,3,4,5,6,7,8,9]},"times":{"type":"integer","format":"int32"},"milliseconds":{"type":"integer","format":"int32"},"text":{"type":"string"},"repeat":{"type":"integer","format":"int32"}},"additionalProperties":false,"x-order":["act","times","milliseconds","text","repeat"]}
+COPY trax.nudge (id, scope, run_id, cancels) FROM stdin;
+\.
+COPY trax.offered_train (scope, worker_pool, name, aliases, input_schema, defaults, route) FROM stdin;
+	default	Trax.Faults.IJobTrain	{Trax.Faults.IJobTrain,IJobTrain}	{"type":"object","properties":{"act":{"enum":["Work","Throw","TimeOutByItself","Wait","WaitAndReturn","Block","KillProcess","Flood","ReturnBadText","ThrowBadText"],"default":"Work","type":"string","x-values":[0,1,2,3,4,5,6,7,8,9]},"times":{"type":"integer","format":"int32"},"milliseconds":{"type":"integer","format":"int32"},"text":{"type":"string"},"repeat":{"type":"integer","format":"int32"}},"additionalProperties":false,"x-order":["act","times","milliseconds","text","repeat"]}	{}	{"steps": ["DoJob"], "signals": {}, "isDurable": false}
+	default	Trax.Faults.SagaTrain	{Trax.Faults.SagaTrain,SagaTrain}	{"type":"object","properties":{"milliseconds":{"type":"integer","format":"int32"}},"required":["milliseconds"],"additionalProperties":false,"x-order":["milliseconds"]}	{}	{"steps": ["Open", "Sleep", "WaitFor<Vote>", "Tally", "ForEach<IJobTrain>", "WaitFor<Vote>#2", "Close"], "signals": {"Vote": "{\\"type\\":\\"object\\",\\"properties\\":{\\"key\\":{\\"type\\":\\"string\\"}},\\"required\\":[\\"key\\"],\\"additionalProperties\\":false,\\"x-order\\":[\\"key\\"]}"}, "isDurable": true}
 \.
 COPY trax.outcome_total (span, start, scope, train, completed, failed, cancelled, seconds) FROM stdin;
 \.
 COPY trax.pool_activity (scope, worker_pool, last_started_at, sender_expires_at, is_unreachable) FROM stdin;
 \.
 COPY trax.pool_demand (scope, worker_pool, trains, wanted, sort_key, since, expires_at) FROM stdin;
-	default	{Trax.Faults.IJobTrain,IJobTrain}	0	\N	2026-12-25 08:17:20.662996+00	2026-12-25 08:17:23.662996+00
+	default	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain,IJobTrain,SagaTrain}	0	\N	2026-12-25 10:02:15.054705+00	2026-12-25 10:02:18.054705+00
 \.
 COPY trax.pool_destination (scope, worker_pool, settings) FROM stdin;
 \.
@@ -1262,30 +1640,46 @@ COPY trax.schema_version (version, oldest_usable_by) FROM stdin;
 \.
 COPY trax.setting (scope, key, value) FROM stdin;
 \.
+COPY trax.signal (id, scope, run_id, name, key, value, taken_by, sent_at) FROM stdin;
+1		01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	Vote	a	{"key": "a"}	WaitFor<Vote>	2026-12-25 10:02:16.074521+00
+\.
+COPY trax.step (run_id, name, scope, "position", metadata_id, is_done, value, activations, wake_at, children, route, stored_at) FROM stdin;
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	Open		0	6	t	[{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}]	\N	\N	\N	Open\nSleep\nWaitFor<Vote>\nTally\nForEach<IJobTrain>\nWaitFor<Vote>#2\nClose	2026-12-25 10:02:16.006109+00
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	Sleep		1	6	t	\N	\N	2026-12-25 10:02:16.328033+00	\N	\N	2026-12-25 10:02:16.034706+00
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	WaitFor<Vote>		2	7	t	{"key": "a"}	\N	\N	\N	Open\nSleep\nWaitFor<Vote>\nTally\nForEach<IJobTrain>\nWaitFor<Vote>#2\nClose	2026-12-25 10:02:18.436882+00
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	Tally		3	7	t	{"key": "a"}	\N	\N	\N	\N	2026-12-25 10:02:18.443935+00
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	ForEach<IJobTrain>		4	7	t	\N	\N	\N	3	Open\nSleep\nWaitFor<Vote>\nTally\nForEach<IJobTrain>\nWaitFor<Vote>#2\nClose	2026-12-25 10:02:18.629713+00
+01a2aca6-b3fe-7f09-8571-26ac5ebdae7b	WaitFor<Vote>#2		6	11	f	\N	\N	2026-12-26 10:02:18.667223+00	\N	\N	2026-12-25 10:02:18.67191+00
+\.
 COPY trax.train_route (scope, train, worker_pool) FROM stdin;
 \.
 COPY trax.train_run (id, scope, name, spec_digest, manifest_id, run_id, given_input, schedule, next_tick_at, max_active, total, queued, completed, failed, cancelled, created_at, updated_at) FROM stdin;
 \.
 COPY trax.uncounted (first_id, ids, noted_at) FROM stdin;
 \.
-COPY trax.work_queue (id, external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns, scheduled_time, run_at, max_retries, retry_delay, timeout, metadata_id, attempts, retries, losses, dispatch_attempts, ending, held_by, deduplication_key, trace_parent, concurrency_key, turn, train_deduplication_key, derived_input, given_input, no_retry_on, train_run_id, is_backfill, refusal) FROM stdin;
-5	01a2ac46-a7ab-7eeb-96d7-5c334b378dc3		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 08:17:21.323382+00	2109-02-13 08:17:21.323382+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later	\N	\N	\N	\N	f	\N
-6	01a2ac46-a7ad-7d3c-9103-805ec7b73bd8		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 08:17:21.325773+00	2026-12-25 08:17:21.325773+00	2	00:00:00.1	00:20:00	7	1	0	0	0	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	f	\N
-7	01a2ac46-a7c5-77f8-a31f-032e06509f84		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 08:17:21.351384+00	2026-12-25 08:17:21.351384+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	1792	\N	\N	\N	\N	\N	f	\N
+COPY trax.work_queue (id, external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns, scheduled_time, run_at, max_retries, retry_delay, timeout, metadata_id, attempts, retries, losses, dispatch_attempts, ending, held_by, deduplication_key, trace_parent, concurrency_key, turn, train_deduplication_key, waits_for, derived_input, given_input, no_retry_on, train_run_id, is_backfill, refusal, headers, keeps_output, is_unchecked, waits_on, parent_run, parent_id, child_index) FROM stdin;
+4	01a2aca6-b3fe-7f09-8571-26ac5ebdae7b		Trax.Faults.SagaTrain	{"milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2026-12-25 10:02:15.935521+00	2026-12-26 10:02:18.674857+00	2	00:00:00.1	00:20:00	\N	3	0	0	0	\N	\N	\N	\N	\N	\N	\N	signal	\N	\N	\N	\N	f	\N	\N	t	f	Vote	\N	\N	\N
+9	01a2aca6-c05f-7c23-b6be-4507a1254f68		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 10:02:19.102435+00	2109-02-13 10:02:19.102435+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
+10	01a2aca6-c060-7b5d-ae69-66c89a867b00		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 10:02:19.105479+00	2026-12-25 10:02:19.105479+00	2	00:00:00.1	00:20:00	13	1	0	0	0	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
+11	01a2aca6-c07a-79ea-a181-8ea520396543		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 10:02:19.132269+00	2026-12-25 10:02:19.132269+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	2816	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
 \.
 COPY trax.worker (id, scope, worker_pool, version, instance, concurrency, trains, lease, started_at, heartbeat_at, expires_at, watched_at, schema_version, runs_jobs, further_pools, further_slots) FROM stdin;
-0efdcd3c-fdcd-4015-97fa-4faf6e69b08c		default	56f5df943b82	host-6868	1	{Trax.Faults.IJobTrain}	00:00:12	2026-12-25 08:17:20.321809+00	2026-12-25 08:17:20.321809+00	2026-12-25 08:17:32.321809+00	2026-12-25 08:17:20.321809+00	2	f	{}	{}
+3492f20f-82af-40a3-a119-b20eb6d98bc6		default	d46a7105cb3d	host-25482	1	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain}	00:00:12	2026-12-25 10:02:14.5138+00	2026-12-25 10:02:18.149105+00	2026-12-25 10:02:30.149105+00	2026-12-25 10:02:18.149105+00	2	f	{}	{}
 \.
 SELECT pg_catalog.setval('trax.dead_letter_id_seq', 1, true);
 SELECT pg_catalog.setval('trax.group_start_id_seq', 1, false);
 SELECT pg_catalog.setval('trax.log_id_seq', 3, true);
 SELECT pg_catalog.setval('trax.manifest_group_id_seq', 3, true);
 SELECT pg_catalog.setval('trax.manifest_id_seq', 2, true);
-SELECT pg_catalog.setval('trax.metadata_id_seq', 7, true);
+SELECT pg_catalog.setval('trax.metadata_id_seq', 13, true);
+SELECT pg_catalog.setval('trax.nudge_id_seq', 4, true);
 SELECT pg_catalog.setval('trax.queue_change_id_seq', 7, true);
-SELECT pg_catalog.setval('trax.work_queue_id_seq', 7, true);
+SELECT pg_catalog.setval('trax.signal_id_seq', 1, true);
+SELECT pg_catalog.setval('trax.work_queue_id_seq', 11, true);
 ALTER TABLE ONLY trax.background_job
     ADD CONSTRAINT background_job_pkey PRIMARY KEY (metadata_id);
+ALTER TABLE ONLY trax.child
+    ADD CONSTRAINT child_pkey PRIMARY KEY (parent_id, child_index);
 ALTER TABLE ONLY trax.dead_letter
     ADD CONSTRAINT dead_letter_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY trax.dead_letter
@@ -1314,6 +1708,8 @@ ALTER TABLE ONLY trax.metadata
     ADD CONSTRAINT metadata_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY trax.migration
     ADD CONSTRAINT migration_pkey PRIMARY KEY ("MigrationId");
+ALTER TABLE ONLY trax.nudge
+    ADD CONSTRAINT nudge_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY trax.offered_train
     ADD CONSTRAINT offered_train_pkey PRIMARY KEY (scope, worker_pool, name);
 ALTER TABLE ONLY trax.outcome_total
@@ -1328,6 +1724,10 @@ ALTER TABLE ONLY trax.scheduler_policy
     ADD CONSTRAINT scheduler_policy_pkey PRIMARY KEY (name);
 ALTER TABLE ONLY trax.setting
     ADD CONSTRAINT setting_pkey PRIMARY KEY (scope, key);
+ALTER TABLE ONLY trax.signal
+    ADD CONSTRAINT signal_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY trax.step
+    ADD CONSTRAINT step_pkey PRIMARY KEY (run_id, name);
 ALTER TABLE ONLY trax.train_route
     ADD CONSTRAINT train_route_pkey PRIMARY KEY (scope, train);
 ALTER TABLE ONLY trax.train_run
@@ -1370,11 +1770,14 @@ CREATE INDEX metadata_troubled_run ON trax.metadata USING btree (work_queue_id) 
 CREATE INDEX metadata_unsuccessful ON trax.metadata USING btree (scope, name, train_state, created_at, id) WHERE (train_state = ANY (ARRAY['failed'::text, 'cancelled'::text]));
 CREATE INDEX metadata_unsuccessful_by_manifest ON trax.metadata USING btree (manifest_id, id) WHERE ((train_state = ANY (ARRAY['failed'::text, 'cancelled'::text])) AND (manifest_id IS NOT NULL));
 CREATE INDEX queue_change_order ON trax.queue_change USING btree (scope, ((concurrency_key IS NOT NULL)), id);
+CREATE UNIQUE INDEX signal_key ON trax.signal USING btree (run_id, key) WHERE (key IS NOT NULL);
+CREATE INDEX signal_run ON trax.signal USING btree (run_id, name, id);
 CREATE INDEX train_route_short ON trax.train_route USING btree (scope, trax.short_name(train));
 CREATE INDEX train_run_open ON trax.train_run USING btree (manifest_id, created_at) WHERE (next_tick_at IS NOT NULL);
 CREATE INDEX train_run_resource ON trax.train_run USING btree (scope, name) WHERE (name IS NOT NULL);
 CREATE INDEX train_run_updated ON trax.train_run USING btree (updated_at);
 CREATE INDEX work_queue_backfill ON trax.work_queue USING btree (manifest_id, id) WHERE is_backfill;
+CREATE INDEX work_queue_children ON trax.work_queue USING btree (parent_run, id) WHERE (parent_run IS NOT NULL);
 CREATE INDEX work_queue_delayed ON trax.work_queue USING btree (run_at) WHERE (status = 'delayed'::text);
 CREATE INDEX work_queue_dispatched ON trax.work_queue USING btree (scope, group_name) WHERE (status = 'dispatched'::text);
 CREATE INDEX work_queue_ending ON trax.work_queue USING btree (ending) WHERE (ending IS NOT NULL);
@@ -1395,8 +1798,9 @@ CREATE TRIGGER count_start AFTER UPDATE OF start_time ON trax.metadata FOR EACH 
 CREATE TRIGGER fill_in_run BEFORE INSERT ON trax.work_queue FOR EACH ROW WHEN (((new.manifest_id IS NOT NULL) OR ((new.deduplication_key IS NOT NULL) AND (new.train_deduplication_key IS NULL)))) EXECUTE FUNCTION trax.fill_in_run();
 CREATE TRIGGER note_change AFTER INSERT OR DELETE OR UPDATE ON trax.manifest_group FOR EACH ROW EXECUTE FUNCTION trax.note_group_change();
 CREATE TRIGGER note_deleted AFTER DELETE ON trax.work_queue REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION trax.note_run_changes();
-CREATE TRIGGER note_dependent_change AFTER UPDATE OF after, join_rule, deleted_at ON trax.manifest FOR EACH ROW WHEN ((((old.after IS DISTINCT FROM new.after) OR (old.join_rule IS DISTINCT FROM new.join_rule)) OR (old.deleted_at IS DISTINCT FROM new.deleted_at))) EXECUTE FUNCTION trax.note_dependent_change();
+CREATE TRIGGER note_dependent_change AFTER UPDATE OF after, join_rule, deleted_at ON trax.manifest FOR EACH ROW WHEN (((old.after IS DISTINCT FROM new.after) OR (old.join_rule <> new.join_rule) OR (old.deleted_at IS DISTINCT FROM new.deleted_at))) EXECUTE FUNCTION trax.note_dependent_change();
 CREATE TRIGGER note_ended AFTER DELETE ON trax.work_queue FOR EACH ROW WHEN (((old.manifest_id IS NOT NULL) OR (old.train_run_id IS NOT NULL))) EXECUTE FUNCTION trax.note_run_ended();
+CREATE TRIGGER note_family AFTER DELETE ON trax.work_queue FOR EACH ROW WHEN (((old.parent_run IS NOT NULL) OR ((old.ending IS NOT NULL) AND (old.attempts > 0)))) EXECUTE FUNCTION trax.note_family();
 CREATE TRIGGER note_inserted AFTER INSERT ON trax.work_queue REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION trax.note_run_changes();
 CREATE TRIGGER note_updated_from AFTER UPDATE ON trax.work_queue REFERENCING OLD TABLE AS changed FOR EACH STATEMENT WHEN ((current_setting('trax.admitting'::text, true) IS DISTINCT FROM 'on'::text)) EXECUTE FUNCTION trax.note_run_changes();
 CREATE TRIGGER note_updated_to AFTER UPDATE ON trax.work_queue REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((current_setting('trax.admitting'::text, true) IS DISTINCT FROM 'on'::text)) EXECUTE FUNCTION trax.note_run_changes();

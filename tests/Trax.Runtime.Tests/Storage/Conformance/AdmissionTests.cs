@@ -194,7 +194,7 @@ public abstract class AdmissionTests(Provider provider) : StoreTests(provider)
         var third = await Start();
         Assert.Equal("c", Names([third]));
 
-        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, default);
+        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, fromStep: null, default);
         Assert.Empty(await Claim());
         await Complete(third);
         Assert.Equal("b d", await OneByOne());

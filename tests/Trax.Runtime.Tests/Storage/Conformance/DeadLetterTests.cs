@@ -15,7 +15,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
 
         var retries = await Task.WhenAll(
             Enumerable.Range(0, 4).Select(
-                _ => Task.Run(() => Store.DeadLetters.RetryAsync([letter.Id], "fixed\0", null, default))));
+                _ => Task.Run(() => Store.DeadLetters.RetryAsync([letter.Id], "fixed\0", null, fromStep: null, default))));
 
         var queued = await Single<WorkQueue>();
         Assert.Equal(
@@ -35,7 +35,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
         var first = await Start();
         await Fail(first, FollowUp.Retry(Charge.Retry, TimeSpan.Zero));
 
-        var retried = Assert.Single(await Store.DeadLetters.RetryAsync([(await Bury()).Id], null, null, default));
+        var retried = Assert.Single(await Store.DeadLetters.RetryAsync([(await Bury()).Id], null, null, fromStep: null, default));
 
         var (next, entry) = (await Start(), await Single<WorkQueue>());
         Assert.Equal(
@@ -60,7 +60,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
         var failed = await Single<Metadata>();
         await Declare(Defined("m") with { Input = input, Priority = 3 });
 
-        await Store.DeadLetters.RetryAsync([letter.Id], null, null, default);
+        await Store.DeadLetters.RetryAsync([letter.Id], null, null, fromStep: null, default);
 
         var retry = await Start();
         Assert.Equal((input, tick, isSame ? 2 : 1), (retry.Input, retry.Metadata.ScheduledTime, retry.Metadata.Attempt));
@@ -75,7 +75,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
         await Finish(
             new Outcome((await Start()).Ref, TrainState.Completed, FollowUp.End) { Activations = [new(child.Id, "[42]")] });
 
-        await Store.DeadLetters.RetryAsync([(await Bury()).Id], null, null, default);
+        await Store.DeadLetters.RetryAsync([(await Bury()).Id], null, null, fromStep: null, default);
 
         var retry = await Start();
         Assert.Equal(("[42]", child.Id), (retry.Input, retry.Metadata.ManifestId));
@@ -93,7 +93,7 @@ public abstract class DeadLetterTests(Provider provider) : StoreTests(provider)
         Assert.Equal(1, await Store.DeadLetters.AcknowledgeAsync([letter.Id], "seen", default));
 
         Assert.False(await IsPaused());
-        Assert.Empty(await Store.DeadLetters.RetryAsync([letter.Id], null, null, default));
+        Assert.Empty(await Store.DeadLetters.RetryAsync([letter.Id], null, null, fromStep: null, default));
         Assert.Empty(await All<WorkQueue>());
 
         async Task<bool> IsPaused() => Assert.Single((await Store.Manifests.DueAsync(Scopes.App, 1, default)).Manifests).IsPaused;

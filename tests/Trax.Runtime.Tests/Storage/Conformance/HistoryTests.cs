@@ -47,7 +47,7 @@ public abstract class HistoryTests(Provider provider) : StoreTests(provider)
     {
         await Enqueue();
         await Fail(await Start(), FollowUp.DeadLetter("gave up"));
-        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, default);
+        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, fromStep: null, default);
 
         await Store.History.DeleteAsync(Scopes.App, null, Hour, 10, default);
         await Store.History.DeleteAsync(Scopes.App, ["App.IOtherTrain"], TimeSpan.Zero, 10, default);

@@ -29,7 +29,7 @@ public abstract class TraceParentTests(Provider provider) : StoreTests(provider)
         await Fail(await Start(), FollowUp.DeadLetter("gave up"));
         using var span = new Activity("caller") { ActivityTraceFlags = ActivityTraceFlags.Recorded }.Start();
 
-        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, default);
+        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, fromStep: null, default);
 
         Assert.Equal(span.Id, (await Start()).TraceParent);
     }

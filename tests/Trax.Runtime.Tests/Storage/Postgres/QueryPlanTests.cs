@@ -7,7 +7,13 @@ namespace Trax.Runtime.Tests.Storage.Postgres;
 public sealed class QueryPlanTests
 {
     private const int Rows = 12_000;
-    private const int Batch = 200;
+
+    /// <summary>
+    /// A batch costs up to 25 rows each, and a third more while another test's transaction keeps old versions of them alive.
+    /// Its square, like a whole table, is far beyond what a statement may read.
+    /// </summary>
+    private const int Batch = 150;
+
     private const string Train = MeteredStore.Train;
 
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
@@ -98,7 +104,7 @@ public sealed class QueryPlanTests
         await CheapStep(() => store.Outbox.ReturnAsync([sent[2].MetadataId], default));
         await CheapStep(() => store.Outbox.HoldAsync(Pool, sent.ConvertAll(job => job.MetadataId), default, false, default));
         await Cheap(() => HandOver());
-        await Cheap(() => store.DeadLetters.RetryAsync([1, 2, 3], null, null, default));
+        await Cheap(() => store.DeadLetters.RetryAsync([1, 2, 3], null, null, fromStep: null, default));
         await Cheap(() => store.Queue.EnqueueAsync(new NewRuns("", Train, ["1"]) { DeduplicationKey = "once" }, default));
         await Cheap(() => store.Reports.ReadyRunsAsync(Batch, default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.FromDays(30), 1000, default));

@@ -76,6 +76,7 @@ returns table (
     metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt int, input jsonb,
     trace_parent text, scheduled_time timestamptz, created_at timestamptz, start_time timestamptz,
     max_retries int, retry_delay interval, timeout interval, no_retry_on jsonb, retries int, losses int, dispatch_attempts int,
+    headers jsonb, keeps_output boolean, is_unchecked boolean, parent_id bigint, has_steps boolean,
     next text, due_in interval, bookmark bigint)
 language plpgsql
 set plan_cache_mode = force_generic_plan set jit = off set enable_seqscan = off set enable_bitmapscan = off
@@ -196,14 +197,16 @@ begin
             returning w.metadata_id, w.id, w.external_id, w.train as queued_as,
                 coalesce(_full_names[array_position(_trains, w.train)], w.train) as train, w.manifest_id, w.attempts, w.input,
                 w.trace_parent, w.scheduled_time, w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses,
-                w.dispatch_attempts, 1023 - (taken.sort_key >> 48) as rank
+                w.dispatch_attempts, w.headers, w.keeps_output, w.is_unchecked, w.parent_id,
+                1023 - (taken.sort_key >> 48) as rank
         ), attempt as (
             insert into trax.metadata (
                 id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, worker_pool, scheduled_time,
-                worker_id, start_time, input, host_name, host_environment, host_instance_id, host_labels)
+                worker_id, start_time, input, host_name, host_environment, host_instance_id, host_labels, parent_id)
             select metadata_id, external_id, _scope, train, case when _worker_id is null then 'pending' else 'in_progress' end,
                 attempts, manifest_id, id, _pool, scheduled_time, _worker_id, case when _worker_id is not null then _now end,
-                case when _keeps_inputs then input end, _host_name, _host_environment, _host_instance_id, _host_labels
+                case when _keeps_inputs then input end, _host_name, _host_environment, _host_instance_id, _host_labels,
+                parent_id
             from run
         ), job as (
             insert into trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority, held_until)
@@ -211,7 +214,9 @@ begin
         )
         select metadata_id, id, external_id, train, manifest_id, attempts, case when _worker_id is not null then input end,
             trace_parent, scheduled_time, now(), _now, max_retries, retry_delay, timeout, no_retry_on, retries, losses,
-            dispatch_attempts, null::text, null::interval, null::bigint
+            dispatch_attempts, headers, keeps_output, is_unchecked, parent_id,
+            attempts > 1 and (select true from trax.step where run_id = run.external_id collate "C" limit 1) is not null,
+            null::text, null::interval, null::bigint
         from run;
         get diagnostics _started = row_count;
     end if;

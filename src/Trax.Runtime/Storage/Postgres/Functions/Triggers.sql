@@ -4,11 +4,12 @@
 create or replace function trax.note_run_changes() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
+    -- A delayed run holds up no other, but one that sleeps or waits keeps its manifest's turn.
     if exists (select from changed where is_limited or status = 'delayed') then
         insert into trax.queue_change (scope, group_name, worker_pool, train, place, concurrency_key, manifest_id)
         select scope, coalesce(group_name, ''), coalesce(worker_pool, ''), train, min(place) filter (where state = 'ready'),
             concurrency_key, case when takes_turns then manifest_id end
-        from changed where is_limited and state <> 'delayed'
+        from changed where is_limited and (state <> 'delayed' or takes_turns and attempts > 0)
         group by 1, 2, 3, 4, 6, 7 order by min(id);
         perform pg_notify('trax', 'queue');
     end if;
@@ -58,7 +59,8 @@ create or replace function trax.fill_in_run() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off as $$
 begin
     if new.manifest_id is not null then
-        select concurrency_key, no_retry_on into new.concurrency_key, new.no_retry_on
+        select concurrency_key, no_retry_on, source = 'resource' and new.origin <> 'caller'
+        into new.concurrency_key, new.no_retry_on, new.is_unchecked
         from trax.manifest where id = new.manifest_id;
         new.input := trax.input_of(new.input, new.derived_input, new.given_input);
         if not new.is_backfill and not new.takes_turns and new.concurrency_key is null then
@@ -83,10 +85,11 @@ create or replace function trax.copy_run_to_dead_letter() returns trigger
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off as $$
 begin
     select external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout,
-        derived_input, given_input, no_retry_on, train_run_id, is_backfill
+        derived_input, given_input, no_retry_on, train_run_id, is_backfill,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index
     into new.external_id, new.scheduled_time, new.group_name, new.concurrency_key, new.train_deduplication_key,
         new.max_retries, new.retry_delay, new.timeout, new.derived_input, new.given_input, new.no_retry_on, new.train_run_id,
-        new.is_backfill
+        new.is_backfill, new.headers, new.keeps_output, new.is_unchecked, new.parent_run, new.parent_id, new.child_index
     from trax.work_queue where id = new.work_queue_id;
     return new;
 end $$;

@@ -5,7 +5,7 @@ do $$ begin
         begin
             set local lock_timeout = '100ms';
             lock trax.work_queue, trax.metadata, trax.background_job, trax.manifest, trax.manifest_group, trax.dead_letter,
-                trax.worker, trax.pool_activity;
+                trax.worker, trax.pool_activity, trax.offered_train;
             set local lock_timeout = 0;
             exit;
         exception when lock_not_available or deadlock_detected then
@@ -37,15 +37,17 @@ create index manifest_one_off on trax.manifest (updated_at) where is_one_off and
 -- Trax 0.1 goes on writing the columns that it comes from.
 -- A run with a key, or of a manifest whose runs go one by one, is blocked until admission gives it a "turn".
 -- "Place" orders the ready runs, lowest first: by priority, and then by turn or age. Between two ids there is room for turns.
+-- A durable run that "waits_for" something is delayed, and unlike one that is retrying it holds no key.
 alter table trax.work_queue
     alter external_id set default trax.new_run_id(),
     add concurrency_key text collate "C",
     add turn            bigint,
     add train_deduplication_key text collate "C",
+    add waits_for       text collate "C",
     add state text collate "C" not null generated always as (case
         when held_by is not null then 'stuck'
         when status = 'dispatched' then 'dispatched'
-        when status = 'delayed' then case when attempts > 0 then 'retrying' else 'delayed' end
+        when status = 'delayed' then case when attempts > 0 and waits_for is null then 'retrying' else 'delayed' end
         when turn is null and (takes_turns or concurrency_key is not null) then 'blocked'
         else 'ready' end) stored,
     add place bigint not null generated always as (((31 - priority)::bigint << 48) + coalesce(turn, id << 8)) stored,

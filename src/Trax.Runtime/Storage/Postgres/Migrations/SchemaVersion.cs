@@ -13,7 +13,8 @@ internal static class SchemaVersion
     public const int Current = 2;
 
     /// <summary>The files of the Functions folder, each after those that it needs.</summary>
-    private static readonly string[] Functions = ["Lookups", "Pipelines", "Triggers", "Lanes", "Candidates", "Demand", "Admit"];
+    private static readonly string[] Functions =
+        ["Lookups", "Pipelines", "Triggers", "Lanes", "Candidates", "Demand", "Admit", "Durable", "Api"];
 
     public static async Task EnsureAsync(NpgsqlDataSource source, bool migrates, CancellationToken ct)
     {

@@ -57,6 +57,7 @@ select
         (select held_until from trax.background_job where held_until is not null order by 1 limit 1)
     ) - clock_timestamp() as next_due_in,
     array(select scope from changed where trax.in_scopes(scope, @scopes::text[])) as changed_scopes,
+    (select true from trax.nudge order by id limit 1) is not null as has_nudges,
     array(select metadata_id from trax.background_job
           where held_until is null and sent_at is null and not is_forwarded and created_at < now() - @untaken_for::interval
             and trax.in_scopes(scope, @scopes::text[])

@@ -30,8 +30,9 @@ where m.id = taken.metadata_id
   and m.id = any(array(select metadata_id from taken)) and w.id = any(array(select work_queue_id from taken))
 returning m.id as metadata_id, w.id as work_queue_id, m.external_id, m.scope, m.worker_pool, m.name as train, w.manifest_id,
     m.attempt, w.input, w.trace_parent, m.scheduled_time, m.created_at, m.start_time,
-    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
-    w.retries, w.losses, w.dispatch_attempts
+    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses, w.dispatch_attempts,
+    w.headers, w.keeps_output, w.is_unchecked, w.parent_id,
+    m.attempt > 1 and (select true from trax.step where run_id = m.external_id limit 1) is not null as has_steps
 
 -- name: BeginAttempt
 insert into trax.metadata (
@@ -79,7 +80,12 @@ select * from unnest(
 where (select end_time is null from trax.metadata where id = line.metadata_id)
 
 -- name: ReportProgress
-update trax.metadata m set current_junction = report.junction, junction_started_at = report.started_at
-from unnest(@ids::bigint[], @junctions::text[], @started::timestamptz[]) report(id, junction, started_at)
+update trax.metadata m set
+    current_junction = coalesce(report.junction, current_junction),
+    junction_started_at = coalesce(report.started_at, junction_started_at),
+    progress_percent = coalesce(report.percent, progress_percent),
+    progress_message = case when report.percent is null then progress_message else report.message end
+from unnest(@ids::bigint[], @junctions::text[], @started::timestamptz[], @percents::float8[], @messages::text[])
+    report(id, junction, started_at, percent, message)
 where m.id = report.id
   and m.id = any(array(select id from trax.metadata where id = any(@ids) and end_time is null for update skip locked))

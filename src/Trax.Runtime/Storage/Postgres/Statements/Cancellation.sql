@@ -89,7 +89,8 @@ where id = any(array(select metadata_id from trax.work_queue where ending = 'can
 -- A run that ends between attempts gets one, so that history shows how it ended.
 with waiting as (delete from trax.work_queue where ending is not null and metadata_id is null returning *)
 insert into trax.metadata (
-    external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, scheduled_time, end_time, cancel_requested)
-select external_id, scope, train, 'cancelled', attempts + 1, manifest_id, id, scheduled_time, now(), true
+    external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, scheduled_time, end_time, cancel_requested,
+    parent_id)
+select external_id, scope, train, 'cancelled', attempts + 1, manifest_id, id, scheduled_time, now(), true, parent_id
 from waiting
 returning id as cancelled_attempt

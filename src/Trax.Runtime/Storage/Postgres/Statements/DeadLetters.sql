@@ -26,7 +26,8 @@ with letter as (
         m.group_name, null as concurrency_key, m.worker_pool, m.concurrency_policy <> 'allow' as takes_turns,
         m.max_retries, m.retry_delay, m.timeout, letter.input = input.value as goes_on,
         letter.external_id, letter.attempts, letter.scheduled_time, null as key, derived.input::jsonb as derived_input,
-        letter.given_input, derived.refusal, m.no_retry_on, letter.train_run_id, letter.is_backfill
+        letter.given_input, derived.refusal, m.no_retry_on, letter.train_run_id, letter.is_backfill,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index
     from letter
     left join unnest(@derived_for::bigint[], @derived::text[], @refusals::text[]) derived(id, input, refusal) using (id),
         lateral (select * from trax.manifest where id = letter.manifest_id limit 1) m,
@@ -40,17 +41,20 @@ with letter as (
             where other.scope = letter.scope and other.train = letter.train
               and other.train_deduplication_key = letter.train_deduplication_key
               and other.ending is distinct from 'cancel') is null
-        then train_deduplication_key end, null, null, null, no_retry_on, train_run_id, false
+        then train_deduplication_key end, null, null, null, no_retry_on, train_run_id, false,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index
     from letter where manifest_id is null
 ), queued as (
     insert into trax.work_queue (
         external_id, attempts, scheduled_time, scope, train, input, status, origin, priority, manifest_id, group_name,
         concurrency_key, worker_pool, takes_turns, run_at, max_retries, retry_delay, timeout, trace_parent,
-        train_deduplication_key, derived_input, given_input, refusal, no_retry_on, train_run_id, is_backfill)
+        train_deduplication_key, derived_input, given_input, refusal, no_retry_on, train_run_id, is_backfill,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index)
     select coalesce(case when goes_on then external_id end, trax.new_run_id()), case when goes_on then attempts else 0 end,
         coalesce(scheduled_time, now()), scope, train, input, 'queued', origin, priority, manifest_id, group_name,
         concurrency_key, worker_pool, takes_turns, now(), max_retries, retry_delay, timeout, @trace_parent::text,
-        key, derived_input, given_input, refusal, no_retry_on, train_run_id, is_backfill
+        key, derived_input, given_input, refusal, no_retry_on, train_run_id, is_backfill,
+        headers, keeps_output, is_unchecked, parent_run, parent_id, child_index
     from run order by id
     returning id, external_id, train_run_id
 ), reopened as (

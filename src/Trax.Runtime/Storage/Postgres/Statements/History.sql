@@ -7,7 +7,7 @@ with deleted as (
             where trax.in_scopes(train.scope, @scopes::text[]) and (@trains::text[] is null or train.name = any(@trains::text[]))
               and m.scope = train.scope and m.name = train.name and m.created_at < now() - @retention::interval
               and coalesce(m.start_time, m.created_at) < now() - @retention::interval
-              and m.train_state in ('completed', 'failed', 'cancelled')
+              and m.train_state in ('completed', 'failed', 'cancelled', 'yielded')
               and (select true from trax.work_queue where external_id = m.external_id collate "default" limit 1) is null
               and (select bool_or(status = 'awaiting_intervention') from trax.dead_letter where external_id = m.external_id)
                   is not true
@@ -16,9 +16,18 @@ with deleted as (
                      and (select external_id from trax.manifest where id = m.manifest_id) = any(parents) limit 1) is null
             order by m.created_at limit @limit for update skip locked) expired
         limit @limit))
-    returning id
+    returning id, external_id, attempt
 ), logs as (
     delete from trax.log where metadata_id = any(array(select id from deleted))
+), children as (
+    delete from trax.child where parent_id = any(array(select id from deleted))
+), gone as (
+    select external_id from deleted
+    where attempt = (select max(attempt + 0) from trax.metadata where external_id = deleted.external_id)
+), steps as (
+    delete from trax.step where run_id = any(array(select external_id from gone))
+), signals as (
+    delete from trax.signal where run_id = any(array(select external_id from gone))
 )
 select count(*)::int from deleted
 

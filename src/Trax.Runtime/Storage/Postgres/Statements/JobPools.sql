@@ -65,8 +65,9 @@ where m.id = @id and m.external_id = @external_id and w.id = m.work_queue_id and
   and (m.worker_id = @worker_id or (select runs_jobs from trax.worker where id = m.worker_id))
 returning m.id as metadata_id, w.id as work_queue_id, m.external_id, m.scope, m.worker_pool, m.name as train, w.manifest_id,
     m.attempt, w.input, w.trace_parent, m.scheduled_time, m.created_at, m.start_time,
-    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on,
-    w.retries, w.losses, w.dispatch_attempts
+    w.max_retries, w.retry_delay, w.timeout, w.no_retry_on, w.retries, w.losses, w.dispatch_attempts,
+    w.headers, w.keeps_output, w.is_unchecked, w.parent_id,
+    m.attempt > 1 and (select true from trax.step where run_id = m.external_id limit 1) is not null as has_steps
 
 -- name: StoredLog
 with line as materialized (select * from trax.log where metadata_id = @id),

@@ -17,10 +17,26 @@ values (
 on conflict do nothing
 
 -- name: PublishTrains
-insert into trax.offered_train (scope, worker_pool, name, aliases, input_schema)
-select @scope, pool, name, string_to_array(aliases, E'\n'), input_schema::json
-from unnest(@pools::text[], @names::text[], @aliases::text[], @schemas::text[]) t(pool, name, aliases, input_schema)
-on conflict (scope, worker_pool, name) do update set aliases = excluded.aliases, input_schema = excluded.input_schema
+insert into trax.offered_train (scope, worker_pool, name, aliases, input_schema, defaults, route)
+select @scope, pool, name, string_to_array(aliases, E'\n'), input_schema::json, defaults::jsonb, route::jsonb
+from unnest(@pools::text[], @names::text[], @aliases::text[], @schemas::text[], @defaults::text[], @routes::text[])
+    t(pool, name, aliases, input_schema, defaults, route)
+on conflict (scope, worker_pool, name) do update set
+    aliases = excluded.aliases, input_schema = excluded.input_schema, defaults = excluded.defaults, route = excluded.route
+
+-- name: MovedTrains
+-- Names in the catalogue or the queue that differ from a worker's own only in their namespace. One that another pool offers is
+-- another train, and so is one that a live worker offers with another input. This reads the queue, once for each lease.
+select distinct known.name as former, own.name
+from (select unnest(aliases) from trax.offered_train where scope = @scope and worker_pool = any(@pools)
+      union
+      select distinct train from trax.work_queue where @reads_queue and scope = @scope) known(name)
+join unnest(@names::text[], @schemas::text[]) own(name, input_schema) on trax.short_name(own.name) = trax.short_name(known.name)
+where known.name <> all(@known::text[]) and not exists (
+    select from trax.offered_train other
+    where other.scope = @scope and other.name = known.name and (
+        other.worker_pool <> all(@pools) or other.input_schema::text <> own.input_schema
+        and exists (select from trax.worker where scope = @scope and other.name = any(trains) and expires_at > now())))
 
 -- name: RenewLease
 update trax.worker set heartbeat_at = now(), expires_at = now() + lease, watched_at = now() where id = @worker_id returning true

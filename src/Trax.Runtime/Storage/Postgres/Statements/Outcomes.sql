@@ -44,9 +44,10 @@ with outcome as (
     select * from unnest(
         @ids::bigint[], @run_ids::bigint[], @seen_states::text[], @worker_ids::uuid[], @states::text[], @outputs::text[],
         @exceptions::text[], @junctions::text[], @messages::text[], @stack_traces::text[],
-        @follow_ups::text[], @charges::text[], @delays::interval[], @reasons::text[], @were_stuck::boolean[]
+        @follow_ups::text[], @charges::text[], @delays::interval[], @reasons::text[], @were_stuck::boolean[],
+        @waits_for::text[], @waits_on::text[]
     ) o(id, run_id, seen_state, worker_id, state, output, exception, junction, message, stack_trace,
-        follow_up, charge, delay, reason, was_stuck)
+        follow_up, charge, delay, reason, was_stuck, waits_for, waits_on)
 ), ended as (
     update trax.metadata m set
         train_state = o.state, end_time = greatest(now(), m.start_time), output = o.output::jsonb,
@@ -68,7 +69,7 @@ with outcome as (
 ), retried as (
     update trax.work_queue w set
         status = case when o.delay > interval '0' then 'delayed' else 'queued' end, run_at = now() + o.delay,
-        metadata_id = null, held_by = null,
+        metadata_id = null, held_by = null, waits_for = o.waits_for, waits_on = o.waits_on,
         retries = retries + (o.charge = 'retry')::int,
         losses = losses + (o.charge = 'loss')::int,
         dispatch_attempts = dispatch_attempts + (o.charge = 'dispatch')::int
