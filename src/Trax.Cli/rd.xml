@@ -155,6 +155,7 @@
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.Queries.TickList,Trax.Resources],[System.Int32,System.Private.CoreLib],[System.Collections.Generic.IReadOnlyList`1[[System.DateTime,System.Private.CoreLib]],System.Private.CoreLib],[System.DateTime,System.Private.CoreLib],[System.String,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.Queries.TickOutcome,Trax.Resources],[System.DateTime,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.Nullable`1[[System.Int64,System.Private.CoreLib]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.RateLimitSpec,Trax.Resources],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.Object,System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.SignalSpec,Trax.Resources],[System.String,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.Nullable`1[[System.Text.Json.JsonElement,System.Text.Json]],System.Private.CoreLib],[System.String,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Boolean,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.DateTime,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.DateTimeOffset,System.Private.CoreLib]]" Dynamic="Required All" />
@@ -238,6 +239,7 @@
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.WorkerPoolSpec,Trax.Resources],[Trax.Resources.WorkerPoolStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.RunRequest" Dynamic="Required All" />
       <Type Name="Trax.Resources.RunSummary" Dynamic="Required All" />
+      <Type Name="Trax.Resources.SignalSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.SqsDestination" Dynamic="Required All" />
       <Type Name="Trax.Resources.TokenSecretRef" Dynamic="Required All" />
       <Type Name="Trax.Resources.TrainManifestResource" Dynamic="Required All" />

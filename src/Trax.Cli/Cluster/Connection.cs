@@ -75,13 +75,12 @@ internal sealed class Connection(ApiServer server, string ns) : IDisposable
         return new(kind, await SendAsync(HttpMethod.Post, path, resource.ToJsonString(), ct));
     }
 
-    /// <summary>The resource after each change. It ends after a while, and when the resource is deleted.</summary>
-    /// <param name="fromItsVersion">Whether to begin after the version given, and not with the resource as it is now.</param>
-    public async IAsyncEnumerable<Item> WatchAsync(Item item, bool fromItsVersion, [EnumeratorCancellation] CancellationToken ct)
+    /// <summary>The resource as given, and after each later change. It ends after a while, and when that is deleted.</summary>
+    public async IAsyncEnumerable<Item> WatchAsync(Item item, [EnumeratorCancellation] CancellationToken ct)
     {
+        yield return item;
         var path = $"{item.Kind.Path(item.Namespace)}?watch=true&timeoutSeconds={WatchSeconds}"
-            + $"&fieldSelector=metadata.name%3D{item.Name}"
-            + (fromItsVersion ? $"&resourceVersion={item.Metadata("resourceVersion")}" : "");
+            + $"&fieldSelector=metadata.name%3D{item.Name}&resourceVersion={item.Metadata("resourceVersion")}";
         using var response = await ExplainAsync(deadline => RequestAsync(HttpMethod.Get, path, null, deadline), ct);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(ct));
         while (await ExplainAsync(

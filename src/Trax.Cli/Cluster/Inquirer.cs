@@ -18,7 +18,7 @@ internal sealed class Inquirer(Connection api) : IDisposable
                 ["publicKey"] = _key.PublicKey,
                 ["question"] = JsonSerializer.SerializeToNode(question, QueryJson.Default.Question),
             };
-            await foreach (var query in api.WatchAsync(await api.CreateAsync(Kind.Query, ns, "query", spec, ct), true, ct))
+            await foreach (var query in api.WatchAsync(await api.CreateAsync(Kind.Query, ns, "query", spec, ct), ct))
             {
                 if (query.Json.TryGetProperty("status", out var status) && status.TryGetProperty("answer", out var box))
                 {

@@ -23,7 +23,7 @@ internal static partial class ICalendars
     {
         var (first, last) = (new DateOnly(today.Year - 1, 1, 1), new DateOnly(today.Year + YearsAhead, 12, 31));
         var (spans, events) = Read(text, first, last);
-        WarnOf(events.FindAll(one => !IsCancelled(one) && !one.IsAllDay), "have a time of day, and a Calendar holds whole days");
+        WarnOf(events.FindAll(one => !IsCancelled(one) && !one.IsAllDay), "have a time of day");
         WarnOf(events.FindAll(IsCancelled), "are cancelled");
         if (spans is [])
         {
@@ -82,6 +82,13 @@ internal static partial class ICalendars
             if (events.Find(one => one.Start is null) is { } undated)
             {
                 throw new CommandException($"the event {Quote(undated.Summary)} has no DTSTART that can be read.");
+            }
+
+            // Outlook can write an all-day event from midnight to midnight.
+            foreach (var marked in events.FindAll(one => !one.IsAllDay && "TRUE".Equals(
+                one.Properties["X-MICROSOFT-CDO-ALLDAYEVENT"]?.Value?.ToString(), StringComparison.OrdinalIgnoreCase)))
+            {
+                (marked.Start, marked.End) = (new(marked.Start!.Date), marked.End is { } end ? new(end.Date) : null);
             }
 
             foreach (var timed in events.FindAll(one => !one.IsAllDay && one.RecurrenceIdentifier is null))

@@ -57,6 +57,17 @@ internal sealed class BackfillCommand : Command
             _terminal.Warn("the range has ticks that are still to come. They run now, and again when they are due.");
         }
 
+        if (BoundOf(manifest.Spec.Schedule?.NotBefore) > from || BoundOf(manifest.Spec.Schedule?.NotAfter) < to)
+        {
+            _terminal.Warn("the range reaches past the schedule's notBefore or notAfter, where it has no ticks.");
+        }
+
+        if (args.GetValue(_maxActive) > 1
+            && manifest.Spec is not { ConcurrencyPolicy: ConcurrencyPolicy.Allow, ConcurrencyKey: null })
+        {
+            _terminal.Warn("its ticks run one at a time: --max-active needs concurrencyPolicy Allow and no concurrencyKey.");
+        }
+
         var input = _input.Read(args, JsonObject.Create(item.Json)!["spec"]?["input"]);
         if (args.GetValue(_dryRun))
         {
@@ -82,6 +93,9 @@ internal sealed class BackfillCommand : Command
         DateTimeOffset TimeOf(Option<string> flag) =>
             Times.Parse(flag.Name, args.GetRequiredValue(flag), () => Times.ZoneOf(manifest));
     }
+
+    private static DateTimeOffset? BoundOf(string? text) =>
+        DateTimeOffset.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var moment) ? moment : null;
 
     private void Print(ParseResult args, TickList ticks)
     {

@@ -42,6 +42,13 @@ internal sealed class RunCommand : Command
         var item = await api.GetAsync(kind, api.Namespace, name, ct);
         Requests.EnsureRunnable(item);
         var spec = SpecOf(args, item);
+        if (spec is null && item.As<TrainManifestResource>().Spec is { Schedule.Join: JoinRule.SameTick, InputFrom: { } sources }
+            && sources.Any(source => source.Output is not null))
+        {
+            throw new CommandException(
+                $"{item} takes its input from its parents' runs of the same tick, and now is none. Give a tick with --at.");
+        }
+
         var requested = spec is null
             ? await Requests.MakeAsync(api, item, Marks.RunRequested, ct)
             : await TrainRuns.CreateAsync(api, item, spec, ct);

@@ -18,9 +18,9 @@ internal class Watcher(Terminal terminal)
         {
             try
             {
-                // A watch would say nothing of a resource that has gone meanwhile.
-                await api.GetAsync(watched.Kind, watched.Namespace, watched.Name, ct);
-                await foreach (var item in api.WatchAsync(watched, fromItsVersion: false, ct))
+                // A watch from no version can wait for a server's cache that only the next change would bring up to date.
+                var current = await api.GetAsync(watched.Kind, watched.Namespace, watched.Name, ct);
+                await foreach (var item in api.WatchAsync(current, ct))
                 {
                     if (await judge(item) is { } result)
                     {

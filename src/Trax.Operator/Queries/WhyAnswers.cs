@@ -18,6 +18,7 @@ internal sealed class WhyAnswers(IStore store)
     private const int TicksShown = 10;
     private const int AttemptsRead = 100;
     private const int ParentsShown = 3;
+    private const int GenerationsShown = 3;
     private const int TicksListed = 1000;
 
     public async Task<Explanation> AnswerAsync(string ns, string name, CancellationToken ct)
@@ -34,7 +35,7 @@ internal sealed class WhyAnswers(IStore store)
         ticks.AddRange(ExcludedOf(manifest, now).ExceptBy(known, tick => tick.ScheduledTime));
 
         // What is unfinished, or was run just now for an earlier time, is shown however old its tick is.
-        List<TickOutcome> open = [.. unfinished.Values, .. await JoinedAsync(db, manifest, ct)];
+        List<TickOutcome> open = [.. unfinished.Values, .. await JoinedAsync(db, manifest, GenerationsShown, ct)];
         var shown = open.Concat(ticks.Take(Math.Min(ended.Count, TicksShown / 2)))
             .Union(ticks.OrderByDescending(tick => tick.ScheduledTime).Take(TicksShown));
         return new(
@@ -69,7 +70,8 @@ internal sealed class WhyAnswers(IStore store)
             """).WithoutInput().ToListAsync(ct);
         var waits = await store.WaitsOfAsync(runs, ct);
         return runs.ToDictionary(run => run.ExternalId, run => waits.GetValueOrDefault(run.Id) is { } wait
-            ? new TickOutcome(run.ScheduledTime, $"{RunState.Waiting}", $"{wait.Reason}: {wait.Message}")
+            ? new TickOutcome(run.ScheduledTime, $"{RunState.Waiting}", $"{wait.Reason}: {wait.Message}"
+                + (wait.Reason == WaitReason.Signal ? $" Its id is {run.ExternalId}." : ""))
             : new TickOutcome(run.ScheduledTime, $"{RunState.Running}", $"Attempt {run.Attempts}.", run.MetadataId));
     }
 
@@ -93,6 +95,7 @@ internal sealed class WhyAnswers(IStore store)
 
         static string Took(AttemptRow attempt) => attempt.EndTime - attempt.StartTime is { } took
             ? $"{(attempt.Attempt > 1 ? $"Attempt {attempt.Attempt}" : "It")} took {Durations.Format(Durations.Rounded(took))}."
+            : attempt.Attempt > 1 ? "It ended while it waited to go on."
             : "It never started.";
     }
 
@@ -120,7 +123,8 @@ internal sealed class WhyAnswers(IStore store)
             .Select(tick => new TickOutcome(tick.UtcDateTime, Skipped, "Its schedule, or a calendar of it, excludes this time."));
     }
 
-    private static async Task<List<TickOutcome>> JoinedAsync(TraxDbContext db, Manifest manifest, CancellationToken ct)
+    private static async Task<List<TickOutcome>> JoinedAsync(
+        TraxDbContext db, Manifest manifest, int generations, CancellationToken ct)
     {
         List<TickOutcome> outcomes = [];
         foreach (var tick in await db.JoinedTicks.AsNoTracking().Where(tick => tick.ManifestId == manifest.Id)
@@ -138,7 +142,18 @@ internal sealed class WhyAnswers(IStore store)
                 : $"It waits for {string.Join(", ", named)}{AndMore(missing.Count)}."));
         }
 
-        return outcomes;
+        // A tick that is stuck further up has not reached this manifest at all.
+        var after = manifest is { Join: JoinRule.SameTick, After: { } parents } && generations > 1 ? parents.ToArray() : [];
+        foreach (var parent in after is [] ? [] : await db.Manifests.AsNoTracking()
+            .Where(row => row.Scope == manifest.Scope && after.Contains(row.ExternalId) && row.Join == JoinRule.SameTick)
+            .OrderBy(row => row.Id).Take(ParentsShown).ToListAsync(ct))
+        {
+            var name = ResourceNames.NameOf(parent.Scope, parent.ExternalId);
+            outcomes.AddRange((await JoinedAsync(db, parent, generations - 1, ct))
+                .Select(tick => tick with { Detail = $"{name}: {tick.Detail}" }));
+        }
+
+        return [.. outcomes.DistinctBy(tick => tick.ScheduledTime)];
     }
 
     private static async Task<string> DescribeParentAsync(

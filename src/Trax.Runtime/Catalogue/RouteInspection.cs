@@ -15,10 +15,11 @@ internal static class RouteInspection
     [SuppressMessage("Usage", "CA1816", Justification = "A finalizer must not run on an object that was never constructed.")]
     public static RoutePlan? Of(Type train)
     {
-        // A field that is null gives itself away when it is used. One that is false or zero does not.
+        // A route could differ with a field that is null, false or zero, and nothing would tell.
         if (train.IsAbstract || !train.IsAssignableTo(typeof(IHostedTrain))
             || train.GetMethods(Own).Any(method => method.Name == "RunInternal" && !IsOfTheBase(method.DeclaringType!))
-            || InputShape.Lineage(train).SelectMany(type => type.GetFields(Own)).Any(field => field.FieldType.IsValueType))
+            || InputShape.Lineage(train)
+                .Any(type => !IsOfTheBase(type) && type.GetFields(Own | BindingFlags.DeclaredOnly) is [_, ..]))
         {
             return null;
         }

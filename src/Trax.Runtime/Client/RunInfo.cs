@@ -71,7 +71,7 @@ public sealed class RunInfo
         }
         catch (InvalidInputException cause)
         {
-            throw new InvalidOperationException($"The result of the run {ExternalId} cannot be read. {cause.Message}", cause);
+            throw new InvalidOperationException($"The result of the run {ExternalId} cannot be read. {cause.AboutValue}", cause);
         }
     }
 }

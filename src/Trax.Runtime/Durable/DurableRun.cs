@@ -29,7 +29,10 @@ internal sealed class DurableRun(
                 _storedActivations = train.Journal.Activations.Count;
                 return StepValues.Read(stop, step, text => warn($"{name}: {text}"));
             case JunctionStop { Junction: var junction }:
-                var output = await junction.RunAsync(train, cargo.Take(stop.Input));
+                var input = cargo.Take(stop.Input);
+                var before = StepValues.Snapshot(stop, input);
+                var output = await junction.RunAsync(train, input);
+                StepValues.EnsureUnchanged(stop, before, output);
                 await StoreAsync(New(name, isDone: true, StepValues.Write(stop, output)));
                 return output;
             case SleepStop sleep:
@@ -67,7 +70,7 @@ internal sealed class DurableRun(
             }
             catch (InvalidInputException refusal)
             {
-                warn($"A signal {signal.Name} is dropped, and the run waits for another. {refusal.Message}");
+                warn($"A signal {signal.Name} is dropped, and the run waits for another. {refusal.AboutValue}");
                 await store.Steps.DropSignalAsync(signal.Id, train.CancellationToken);
                 continue;
             }
@@ -151,7 +154,7 @@ internal sealed class DurableRun(
     {
         var activations = train.Journal.Activations;
         step.Activations = activations.Count > _storedActivations ? StoredJson.Write(activations.Skip(_storedActivations)) : null;
-        step.Route = _attempt.HasStoredStep ? null : string.Join('\n', route.Names);
+        step.Route = _attempt.HasStoredStep ? null : Resumption.Describe(route);
         var write = new StepWrite(_attempt.Ref, step)
         {
             RenewsRetries = !_attempt.HasStoredStep && _attempt.Ref.Run is { Retries: > 0 } or { Losses: > 0 },

@@ -72,7 +72,8 @@ internal sealed class FanOuts(IStore store, TrainRegistry registry, RunQueueing 
         catch (InvalidInputException refusal)
         {
             throw new UnstorableValueException(
-                $"The {TypeNames.Friendly(train.InputType)} at index {index} of {stop.Name} cannot be stored. {refusal.Message}",
+                $"The {TypeNames.Friendly(train.InputType)} at index {index} of {stop.Name} cannot be stored. "
+                + refusal.AboutValue,
                 refusal);
         }
     }
@@ -90,7 +91,8 @@ internal sealed class FanOuts(IStore store, TrainRegistry registry, RunQueueing 
         }
         catch (InvalidInputException refusal)
         {
-            throw new RouteChangedException($"The result of the child {child.RunId} cannot be read. {refusal.Message}", refusal);
+            throw new RouteChangedException(
+                $"The result of the child {child.RunId} cannot be read. {refusal.AboutValue}", refusal);
         }
 
         ChildResult<object> Failed(string cause, string message) => new(

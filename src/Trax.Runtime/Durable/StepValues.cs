@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Trax.Inputs;
 using Trax.Records;
 using Trax.Trains;
@@ -18,8 +19,30 @@ internal static class StepValues
         catch (InvalidInputException refusal)
         {
             throw new UnstorableValueException(
-                $"{stop.Name} gave a {TypeNames.Friendly(stop.Output)} that cannot be stored and read back. {refusal.Message}",
+                $"{stop.Name} gave a {TypeNames.Friendly(stop.Output)} that cannot be stored and read back. {refusal.AboutValue}",
                 refusal);
+        }
+    }
+
+    /// <summary>What a junction is about to be given, as far as it could change that.</summary>
+    public static List<(Type Type, object Value, string Json)> Snapshot(Stop stop, object? input) =>
+    [
+        .. from part in Cargo.Split(stop.Input, input)
+           where part.Value is not (null or string or ValueType)
+           select (part.Type, part.Value, JsonOf(part.Value)),
+    ];
+
+    /// <summary>A change that is not stored would hold for later junctions only until the run next waits or fails.</summary>
+    public static void EnsureUnchanged(Stop stop, List<(Type Type, object Value, string Json)> before, object? output)
+    {
+        foreach (var (type, value, json) in before)
+        {
+            if (!Cargo.Split(stop.Output, output).Any(part => part.Value == value) && JsonOf(value) != json)
+            {
+                throw new NonRetryableException(
+                    $"{stop.Name} changed the {TypeNames.Friendly(type)} that it was given, and only what a junction returns is "
+                    + "stored. Return it, by itself or in a tuple.");
+            }
         }
     }
 
@@ -38,9 +61,12 @@ internal static class StepValues
         catch (InvalidInputException refusal)
         {
             return new Cargo.Spoilt(new RouteChangedException(
-                $"What {stored.Name} has stored does not fit {TypeNames.Friendly(stop.Output)} now. {refusal.Message}", refusal));
+                $"What {stored.Name} has stored does not fit {TypeNames.Friendly(stop.Output)} now. {refusal.AboutValue}",
+                refusal));
         }
     }
+
+    private static string JsonOf(object value) => JsonSerializer.Serialize(value, TraxJsonSerializationOptions.Default);
 }
 
 internal sealed class UnstorableValueException(string message, Exception cause) : NonRetryableException(message, cause);

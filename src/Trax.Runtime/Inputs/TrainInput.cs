@@ -25,17 +25,27 @@ internal static partial class TrainInput
         return Deserialize(utf8, type);
     }
 
-    /// <summary>For what fitted its type when it was stored: a field that the type has lost since is passed over.</summary>
+    /// <summary>For what fitted its type when it was stored: a field that the type has only lost is passed over.</summary>
     public static object ReadStored(string json, Type type, Action<string> warn)
     {
         try
         {
             return Read(json, type);
         }
-        catch (InvalidInputException refusal)
+        catch (InvalidInputException)
         {
             var value = Deserialize(InputScanner.Encode(json), type, Forgiving);
-            warn($"Fields that {type.Name} no longer has are passed over. {refusal.Message}");
+            using var stored = JsonDocument.Parse(json, new() { MaxDepth = InputScanner.MostDepth });
+            var lost = LostFields.Of(stored.RootElement, JsonSerializer.SerializeToElement(value, type, Forgiving), "$").ToList();
+            if (lost.Find(field => field.Gained is not null) is { } renamed)
+            {
+                throw new InvalidInputException(
+                    $"The input has {renamed.Path}, where {type.Name} has {renamed.Gained}. "
+                    + "If that is a new name, keep the old one in JSON with [JsonPropertyName].");
+            }
+
+            var paths = string.Join(", ", lost.Take(MostMismatchesShown).Select(field => field.Path));
+            warn($"Fields that {type.Name} no longer has are passed over: {paths}.");
             return value;
         }
     }

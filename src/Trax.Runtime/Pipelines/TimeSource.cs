@@ -48,6 +48,7 @@ internal sealed partial record TimeSource(string? Format = null, string? Offset 
             _ when !bare.Any(char.IsAsciiLetter) => "has no part of a time in it.",
             _ when bare.Contains('m') && !bare.Contains('H') && !bare.Contains('h') => "has mm, the minute, but no hour.",
             _ when bare.Contains('h') && !bare.Contains('t') => "has hh, the hour up to 12, but no tt. HH counts to 23.",
+            _ when bare.Contains('t') && !bare.Contains('h') => "has t, which is the A of AM, but no hh.",
             _ when bare.Contains("ffffffff", StringComparison.OrdinalIgnoreCase) => "has more than seven digits of a second.",
             _ => null,
         };
@@ -68,7 +69,8 @@ internal sealed partial record TimeSource(string? Format = null, string? Offset 
         return parts.Success && Durations.TryParse(rest is "" ? "0" : rest, out var elapsed, out _)
             ? (sign * int.Parse($"0{parts.Groups["days"].Value}", CultureInfo.InvariantCulture), sign * elapsed)
             : throw new FormatException(
-                $"{Quote(Offset)} is not an offset. Use whole days and then h, m or s, as in -1d or -2h30m.");
+                $"{Quote(Offset)} is not an offset. Use whole days and then h, m or s, as in -1d or -2h30m. "
+                + "For last month, use -1d with a tick on the first.");
     }
 
     [GeneratedRegex("""'[^'\\]*'|"[^"\\]*"|\\.""")]

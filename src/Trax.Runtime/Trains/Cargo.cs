@@ -44,6 +44,11 @@ internal sealed class Cargo
             : Unpack(_items[index].Value);
     }
 
+    /// <summary>A value by itself, or the parts of a tuple.</summary>
+    public static IEnumerable<(Type Type, object? Value)> Split(Type type, object? value) => IsTuple(type)
+        ? PartsOf(type).SelectMany((part, index) => Split(part, (value as ITuple)?[index]))
+        : [(type, value)];
+
     public static object? Unpack(object? value) => value is Spoilt spoilt ? throw spoilt.Error : value;
 
     private int Latest(Type wanted)

@@ -4,7 +4,7 @@ using Trax.Trains;
 
 namespace Trax;
 
-/// <summary>A train's steps, in order. Nothing runs until the route is resolved.</summary>
+/// <summary>A train's steps, in order. Each method gives a new route, and nothing runs until one is resolved.</summary>
 public sealed class Route<TOut>
 {
     private readonly TrainContext _train;
@@ -67,7 +67,7 @@ public sealed class Route<TOut>
             if (Plan.FindFault() is var (step, message))
             {
                 _train.Junction = step;
-                throw new InvalidOperationException(message);
+                throw Plan.IsDurable ? new NonRetryableException(message) : new InvalidOperationException(message);
             }
 
             return await RunAsync(await BeginAsync());

@@ -11,6 +11,8 @@ internal sealed class RoutePlan((Type Type, object? Value)[] start, ImmutableArr
 
     public ImmutableArray<Stop> Stops => stops;
 
+    public Type Result => result;
+
     public bool IsDurable => isDurable;
 
     /// <summary>What each step is known by. The second occurrence of <c>Notify</c> is <c>Notify#2</c>.</summary>

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace Trax.Worker.Commands;
 
 /// <summary>
-/// A pod's variables are meant for its commands, yet <c>PGOPTIONS</c>, <c>Logging__…</c> and the like would steer the worker too.
+/// A pod's variables are meant for its commands, yet <c>PGOPTIONS</c>, <c>Logging__…</c> and the like would steer the worker.
 /// </summary>
 internal static partial class CommandVariables
 {

@@ -15,7 +15,8 @@ public sealed class CalendarImportTests
         var file = folder.Write("Public Holidays.ics", mark + Ics(
             $"SUMMARY:A day with a\n  folded name\nDTSTART;VALUE=DATE:{Year}0501\nDTEND;VALUE=DATE:{Year}0502",
             $"SUMMARY:No end\nDTSTART;VALUE=DATE:{Year}1003",
-            $"SUMMARY:Summer\nDTSTART;VALUE=DATE:{Year}0801\nDTEND;VALUE=DATE:{Year}0816",
+            $"SUMMARY:Summer, from Outlook\nDTSTART;TZID=W. Europe Standard Time:{Year}0801T000000\n"
+            + $"DTEND;TZID=W. Europe Standard Time:{Year}0816T000000\nX-MICROSOFT-CDO-ALLDAYEVENT:TRUE",
             $"SUMMARY:Three days\nDTSTART;VALUE=DATE:{Year}1224\nDURATION:P3D").ReplaceLineEndings(newline));
 
         var result = await RunAsync("import", "-f", file, "-ojson");
@@ -45,7 +46,7 @@ public sealed class CalendarImportTests
             JsonNode.Parse(result.Output)!["items"]![0]!["spec"]!["dates"]!.AsArray().Select(date => $"{date}"));
         Assert.Collection(
             result.Error.Lines(),
-            line => Assert.EndsWith("whole days are left out: \"Stand-up\".", line),
+            line => Assert.EndsWith("a time of day are left out: \"Stand-up\".", line),
             line => Assert.EndsWith("are cancelled are left out: \"Outing\".", line),
             line => Assert.Contains($"from {Year - 1} to {Year + 10}", line));
     }

@@ -39,6 +39,24 @@ public sealed class PipelineTests
         Assert.Contains($"{kind}/wrong: {field}", result.Error);
     }
 
+    [Theory]
+    [InlineData("15 1 * * *", "join: SameTick", "\"north\" and \"south\" share none")]
+    [InlineData("0 * * * *", "join: SameTick", null)]
+    [InlineData("0 1 * * *", "timeZone: UTC", "is not set, so its scheduled time is when it is queued")]
+    [InlineData("0 1 * * *", "join: Latest", null)]
+    public async Task A_dependent_that_will_hardly_get_its_dates_is_warned_of(string south, string join, string? warning)
+    {
+        var yaml = Resource("TrainManifest", "north", "{train: IEchoTrain, schedule: {cron: '0 1 * * *'}}")
+            + Resource("TrainManifest", "south", $"{{train: IEchoTrain, schedule: {{cron: '{south}'}}}}")
+            + Resource("TrainManifest", "load", $"{{train: IEchoTrain, schedule: {{after: [north, south], {join}}}, "
+                + "inputFrom: [{field: day, scheduledTime: {}}]}");
+
+        var result = await PipeAsync(yaml, "validate", "-f", "-");
+
+        Assert.Equal((0, warning is not null), (result.ExitCode, result.Error.Contains("spec.schedule.join")));
+        Assert.Contains(warning ?? "", result.Error);
+    }
+
     [Fact]
     public async Task A_run_may_leave_its_name_to_the_server()
     {

@@ -26,6 +26,7 @@ public sealed class SampleTests(SharedCluster cluster)
         Assert.Matches(
             $@"(?m)^2025-03-30T22:30:00Z +Waiting +It waits for extract-south \(retry the dead letter {letter}\)",
             (await shop.TraxAsync("why", "transform")).Output);
+        Assert.Contains("transform: It waits for extract-south", (await shop.TraxAsync("why", "load")).Output);
 
         await shop.KubectlAsync("delete", "configmap", "outage");
         await shop.TraxAsync("retry", letter);

@@ -30,6 +30,18 @@ public sealed class TrainRunTests(SharedCluster cluster)
     }
 
     [Fact]
+    public async Task The_plugin_sees_a_status_that_was_final_before_it_began_to_watch()
+    {
+        var shop = await cluster.WithPoolAsync();
+        await shop.ApplyAsync(Echo("tr-quick", ""));
+        await shop.ManifestAsync("tr-quick", Reasons.OnDemand);
+
+        var result = await shop.TraxAsync("run", "tr-quick", "--set", "message=quick", "--follow", "--timeout", "1m");
+
+        Assert.Equal(0, result.ExitCode);
+    }
+
+    [Fact]
     public async Task A_train_without_a_manifest_fails_into_a_dead_letter_whose_retry_it_follows()
     {
         await using var shop = await cluster.NewTenantAsync();

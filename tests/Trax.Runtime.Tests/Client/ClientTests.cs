@@ -109,6 +109,22 @@ public abstract class ClientTests(Provider provider) : AppTests(provider)
     }
 
     [Fact]
+    public async Task A_property_that_may_have_been_renamed_is_not_read_as_its_default()
+    {
+        var app = await Start(new AppSetup { Trains = [typeof(Twice)] });
+        var run = await app.Trains.QueueAsync<Twice, Number>(new(1));
+        await app.Trains.WaitAsync(run.ExternalId);
+
+        var error = Assert.Throws<Trax.Inputs.InvalidInputException>(() => Trax.Inputs.TrainInput.ReadStored(
+            """[{"name": "a", "count": 3}]""", typeof(List<Durable.Flow>), _ => { }));
+
+        Assert.Contains("has $[0].count, where List`1 has items", error.Message);
+        Assert.Contains(
+            "It does not fit",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => app.Trains.WaitAsync<Job>(run.ExternalId))).Message);
+    }
+
+    [Fact]
     public async Task The_meter_counts_what_was_sent_and_times_what_was_processed()
     {
         Jobs.Fail("fails");

@@ -59,6 +59,14 @@ public sealed class SqlTests() : FlowTests(Provider.Postgres)
     }
 
     [Fact]
+    public async Task A_scope_that_no_scheduler_works_for_is_refused()
+    {
+        await Published();
+
+        Assert.StartsWith("scope: no scheduler works for \"shop\"", await Refusal("trax.queue_run('shop', 'IJobTrain')"));
+    }
+
+    [Fact]
     public async Task A_signal_wakes_its_run_once_and_is_checked_as_one_from_code_is()
     {
         var app = await Published();

@@ -47,6 +47,17 @@ public sealed class DeployTests() : FlowTests(Provider.InMemory)
         Assert.Equal(("receipt 1", 4), (await app.Result(run), Jobs.Started.Length));
     }
 
+    [Fact]
+    public async Task A_run_does_not_go_on_with_an_older_value_in_place_of_that_of_a_removed_junction()
+    {
+        _current = route => Wait(route.Chain<Charge>().Chain<Bill>()).Chain<Ship>();
+
+        var (app, run) = await ChangeWhileItWaits("removed");
+
+        Assert.StartsWith(
+            "Bill has been removed, and the Charged that it stored is needed by Ship", (await app.Failure(run)).Message);
+    }
+
     private static Route<string> Wait(Route<string> route) => route.WaitFor<Confirmed>(Days);
 
     private async Task<(TestApp, string)> ChangeWhileItWaits(string change)

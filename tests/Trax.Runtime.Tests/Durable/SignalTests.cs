@@ -115,10 +115,42 @@ public abstract class SignalTests(Provider provider) : FlowTests(provider)
         Assert.EndsWith("it has completed.", await Refusal(app, run, "Confirmed", """{"by": "a"}"""));
     }
 
+    [Fact]
+    public async Task A_run_whose_wait_was_given_another_type_goes_on_with_a_signal_of_that()
+    {
+        var isNew = false;
+        var app = await Deploy(route =>
+            (isNew ? route.Chain<Charge>().WaitFor<Packed>(Days) : route.Chain<Charge>().WaitFor<Confirmed>(Days)).Chain<Ship>());
+        var run = await Queue(app);
+        await Waits(app, run, WaitReason.Signal);
+
+        isNew = true;
+        await app.Trains.SignalAsync(run, new Packed(1));
+
+        Assert.Equal("receipt 1", await app.Result(run));
+    }
+
+    [Fact]
+    public async Task A_route_that_may_depend_on_a_field_is_not_guessed()
+    {
+        var app = await Start(new AppSetup { Trains = [typeof(Choosy)] });
+        var run = (await app.Trains.QueueAsync<Choosy, Flow>(new())).ExternalId;
+
+        await app.Trains.SignalAsync(run, new Confirmed("heard"));
+
+        Assert.Equal("heard", await app.Result(run));
+    }
+
     private static async Task<string> Refusal(TestApp app, string run, string name, string json) =>
         (await Assert.ThrowsAnyAsync<InvalidOperationException>(() =>
             app.Get<IStore>().SendAsync(new("", run, name, json, null), app.Get<Trax.Catalogue.TrainRegistry>(), null, default)))
         .Message;
+
+    private sealed class Choosy(Jobs? jobs) : ServiceTrain<Flow, string>
+    {
+        protected override Route<string> Junctions() =>
+            jobs is null ? Durable().Chain<Charge>().Chain<Ship>() : Durable().WaitFor<Confirmed>(Days).Chain<Thank>();
+    }
 
     public sealed class OnPostgres() : SignalTests(Provider.Postgres);
 

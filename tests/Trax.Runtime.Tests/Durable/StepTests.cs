@@ -185,6 +185,44 @@ public abstract class StepTests(Provider provider) : FlowTests(provider)
         Assert.Equal("receipt 1", await app.Result(waiting));
     }
 
+    [Fact]
+    public async Task A_junction_that_changes_what_it_was_given_must_return_it()
+    {
+        var returns = true;
+        var app = await Deploy(route => (returns ? route.Chain<Fill>().Chain<Discount>() : route.Chain<Fill>().Chain<Tamper>())
+            .Sleep(TimeSpan.FromMilliseconds(100)).Chain<Total>());
+        Assert.Equal("80", await app.Result(await Queue(app)));
+
+        returns = false;
+
+        Assert.StartsWith("Tamper changed the Cart that it was given", (await app.Failure(await Queue(app))).Message);
+    }
+
+    public sealed class Cart
+    {
+        public int Price { get; set; } = 100;
+    }
+
+    private sealed class Fill : Junction<Flow, Cart>
+    {
+        public override Task<Cart> Run(Flow input) => Task.FromResult(new Cart());
+    }
+
+    private sealed class Discount : Junction<Cart, (Cart, int)>
+    {
+        public override Task<(Cart, int)> Run(Cart input) => Task.FromResult((input, input.Price -= 20));
+    }
+
+    private sealed class Tamper : Junction<Cart, int>
+    {
+        public override Task<int> Run(Cart input) => Task.FromResult(input.Price -= 20);
+    }
+
+    private sealed class Total : Junction<Cart, string>
+    {
+        public override Task<string> Run(Cart input) => Task.FromResult($"{input.Price}");
+    }
+
     private sealed class Streaming : ServiceTrain<Packed, Stream>
     {
         protected override Route<Stream> Junctions() => Durable().Chain<Open>();

@@ -24,6 +24,22 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
     }
 
     [Fact]
+    public async Task A_parent_that_runs_a_finished_time_again_flows_down_and_leaves_nothing_over()
+    {
+        var app = await Start(Setup);
+        await Source(app, "north");
+        await Source(app, "south");
+        await Joining(app, "load", ["north", "south"]);
+        await Run(app, "north", 1);
+        await Run(app, "south", 1);
+
+        await Run(app, "south", 1);
+
+        Assert.Equal("1 1", DaysOf("load"));
+        Assert.Empty(await app.All<JoinedTick>());
+    }
+
+    [Fact]
     public async Task Quick_successes_of_one_parent_each_get_their_run_although_the_dependent_is_busy()
     {
         var app = await Start(Setup);

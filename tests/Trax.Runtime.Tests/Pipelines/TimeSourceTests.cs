@@ -25,6 +25,7 @@ public sealed class TimeSourceTests
     [InlineData("YYYY-MM-DD", null, "has Y")]
     [InlineData("2006-01-02", null, "has no part of a time")]
     [InlineData("yyyy-mm-dd", null, "has mm, the minute")]
+    [InlineData("dt=yyyy-MM-dd", null, "has t")]
     [InlineData("hh:mm", null, "HH counts to 23")]
     [InlineData("yyyy'x", null, "has '")]
     [InlineData(null, "yesterday", "is not an offset")]

@@ -163,11 +163,23 @@ internal sealed class MemoryBacklogs(MemoryDatabase database) : IBacklogStore
         }
     }
 
+    /// <summary>Whether a parent has completed a time again that all have completed, and that none is still at.</summary>
+    private static bool IsRepeat(MemoryTransaction tx, Manifest dependent, DateTime time, Manifest parent)
+    {
+        tx.Db.SaveChanges();
+        var completed = tx.Db.Metadatas.Where(one => one.ScheduledTime == time && one.TrainState == TrainState.Completed);
+        return completed.Count(one => one.ManifestId == parent.Id) > 1 && dependent.After!.All(name =>
+            tx.Db.Manifests.FirstOrDefault(one => one.Scope == parent.Scope && one.ExternalId == name) is { } other
+            && completed.Any(one => one.ManifestId == other.Id) && !tx.RunsOf(other).Exists(run => run.ScheduledTime == time));
+    }
+
     private static void Join(MemoryTransaction tx, Manifest dependent, DateTime time, Manifest parent, bool isBackfill)
     {
         var tick = tx.Db.JoinedTicks.Find(dependent.Id, time)
             ?? tx.Db.Add(new JoinedTick { ManifestId = dependent.Id, ScheduledTime = time, IsBackfill = true }).Entity;
-        tick.Parents = [.. tick.Parents.Union([parent.ExternalId])];
+        tick.Parents = !isBackfill && IsRepeat(tx, dependent, time, parent)
+            ? [.. dependent.After!]
+            : [.. tick.Parents.Union([parent.ExternalId])];
         (tick.IsComplete, tick.UpdatedAt) = (dependent.After!.All(tick.Parents.Contains), tx.Now);
         tick.IsBackfill &= isBackfill;
         tx.Notify(Topics.Manifests);

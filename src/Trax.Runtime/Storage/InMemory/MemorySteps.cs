@@ -51,20 +51,20 @@ internal sealed class MemorySteps(MemoryDatabase database) : IStepStore
         }
 
         tx.Db.Add(signal).Entity.SentAt = tx.Now;
-        WakeIfSatisfied(tx, signal.RunId);
+        WakeIfSatisfied(tx, signal.RunId, forAnySignal: true);
         return true;
     });
 
     public Task DropSignalAsync(long id, CancellationToken ct) => database.Run(tx => { tx.Db.Signals.Find(id)?.TakenBy ??= ""; });
 
-    public static void WakeIfSatisfied(MemoryTransaction tx, string runId)
+    public static void WakeIfSatisfied(MemoryTransaction tx, string runId, bool forAnySignal = false)
     {
         tx.Db.SaveChanges();
         if (tx.Db.WorkQueues.FirstOrDefault(one => one.ExternalId == runId) is { Status: WorkQueueStatus.Delayed } run
             && run.WaitsFor switch
             {
-                WaitReason.Signal =>
-                    tx.Db.Signals.Any(one => one.RunId == runId && one.Name == run.WaitsOn && one.TakenBy == null),
+                WaitReason.Signal => forAnySignal
+                    || tx.Db.Signals.Any(one => one.RunId == runId && one.Name == run.WaitsOn && one.TakenBy == null),
                 WaitReason.Children => !tx.Db.WorkQueues.Any(child => child.ParentRun == runId),
                 _ => false,
             })

@@ -34,6 +34,11 @@ begin
     where run.status <> 'queued';
     perform trax.wake_runs(_locked);
 
+    -- Also for a signal of another name, since a deploy may have changed which one the run waits for.
+    update trax.work_queue run set status = 'queued', run_at = now()
+    where id = any(_locked) and status = 'delayed' and waits_for = 'signal'
+      and (select true from trax.signal where run_id = run.external_id collate "C" and taken_by is null limit 1);
+
     if exists (select from unnest(_nudges) where cancels) then
         update trax.work_queue set ending = 'cancel' where id = any(array(
             select id from trax.work_queue where parent_run = any(array(select run_id from unnest(_nudges) where cancels))

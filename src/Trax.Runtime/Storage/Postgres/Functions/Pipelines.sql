@@ -16,16 +16,29 @@ language sql immutable parallel safe
 return case when _derived is null and _given is null then _declared
     else trax.lay_over(trax.lay_over(_declared, _derived), _given) end;
 
--- A parent has completed a scheduled time. Returns whether that was the last one that the dependent waited for.
+-- One parent, or all of them, have completed a scheduled time. Returns whether the dependent waits for no other.
 create or replace function trax.join_tick(
-    _dependent bigint, _after text[], _time timestamptz, _parent text, _is_backfill boolean) returns boolean
+    _dependent bigint, _after text[], _time timestamptz, _parents text[], _is_backfill boolean) returns boolean
 language sql as $$
     insert into trax.joined_tick as tick (manifest_id, scheduled_time, parents, is_complete, is_backfill)
-    values (_dependent, _time, array[_parent], _after <@ array[_parent], _is_backfill)
+    values (_dependent, _time, _parents, _after <@ _parents, _is_backfill)
     on conflict (manifest_id, scheduled_time) do update set
-        parents = array_remove(tick.parents, _parent) || _parent, is_complete = _after <@ (tick.parents || _parent),
+        parents = case when _after <@ _parents then _parents else array_remove(tick.parents, _parents[1]) || _parents end,
+        is_complete = _after <@ (tick.parents || _parents),
         is_backfill = tick.is_backfill and _is_backfill, updated_at = now()
     returning is_complete
+$$;
+
+-- Whether every parent has completed a time and none is at it again, so that one more success need not wait for the others.
+create or replace function trax.is_settled(_scope text, _after text[], _time timestamptz) returns boolean
+language sql set enable_seqscan = off as $$
+    select not exists (
+        select from unnest(_after) name
+        left join lateral (select id from trax.manifest where external_id = name and scope = _scope limit 1) parent on true
+        where (select true from trax.metadata
+               where manifest_id = parent.id and train_state = 'completed' and scheduled_time between _time and _time
+               order by scheduled_time limit 1) is null
+           or (select true from trax.work_queue where manifest_id = parent.id and scheduled_time = _time limit 1))
 $$;
 
 -- A run has left the queue. Its TrainRun counts the outcome, and if it has completed, so do its SameTick dependents.
@@ -34,6 +47,7 @@ language plpgsql security definer set search_path = pg_catalog, pg_temp set enab
 declare
     _has_completed boolean := (select train_state from trax.metadata where id = old.metadata_id) is not distinct from 'completed';
     _has_failed boolean;
+    _is_repeat boolean;
     _frees_a_tick boolean;
 begin
     if old.train_run_id is not null then
@@ -45,8 +59,19 @@ begin
     end if;
 
     if _has_completed and old.manifest_id is not null then
+        _is_repeat := (
+            select true from trax.metadata
+            where manifest_id = old.manifest_id and train_state = 'completed'
+              and scheduled_time between old.scheduled_time and old.scheduled_time
+            order by scheduled_time offset 1 limit 1) is not null;
+
         -- "Is not distinct from" cannot use an index on scope, which leaves the one on "after".
-        select bool_or(trax.join_tick(dependent.id, dependent.after, old.scheduled_time, parent.external_id, old.is_backfill))
+        select bool_or(trax.join_tick(
+            dependent.id, dependent.after, old.scheduled_time,
+            case when old.is_backfill or not _is_repeat then array[parent.external_id]
+                when trax.is_settled(parent.scope, dependent.after, old.scheduled_time) then dependent.after
+                else array[parent.external_id] end,
+            old.is_backfill))
         into _frees_a_tick
         from trax.manifest parent, lateral (
             select * from trax.manifest

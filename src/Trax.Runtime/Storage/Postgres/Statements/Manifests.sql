@@ -92,7 +92,7 @@ select from unnest(@external_ids::text[], @their_scopes::text[]) d(external_id, 
                  select * from trax.metadata where manifest_id >= parent.id and manifest_id <= parent.id
                  order by manifest_id desc, id desc limit 100) latest
              where train_state = 'completed' and end_time > greatest(now() - @grace::interval, m.last_tick_at) offset 0) attempt,
-    trax.join_tick(m.id, m.after, attempt.scheduled_time, parent.external_id, false)
+    trax.join_tick(m.id, m.after, attempt.scheduled_time, array[parent.external_id], false)
 
 -- name: DeleteManifests
 with deleted as (
