@@ -25,6 +25,12 @@ groups:
           description: >-
             Open dead letters of {{ or $labels.manifest $labels.train }} in {{ $labels.namespace }}: {{ $value }}.
             See kubectl get deadletters -n {{ $labels.namespace }}.
+      - alert: TraxDeadlineMissed
+        expr: max by (namespace, manifest) (increase(trax_manifest_missed_deadlines_total{job="trax-operator"}[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A tick has had no completed run within its deadline.
+          description: See kubectl trax why -n {{ $labels.namespace }} {{ $labels.manifest }}.
       - alert: TraxScheduleOverdue
         expr: time() - min by (namespace) (trax_manifest_next_run_timestamp_seconds{job="trax-operator"}) > 300
         for: 5m

@@ -18,6 +18,8 @@ database:
   # Namespaces in which the operator keeps a copy of the address, as the Secret trax-database, for their pools.
   # Left at null, it is [default] with the bundled database and none otherwise.
   shareWith: null
+  # Further such namespaces, by their labels, as in {trax.dev/database: shared}. Whoever can set those can use the database.
+  shareWithLabels: {}
   # The certificates that the database's is checked against, from a Secret or a ConfigMap in the release's namespace.
   # The operator and the pods of every pool get them.
   ca:
@@ -36,9 +38,21 @@ database:
 watchNamespaces: []
 
 http:
-  # The hosts that a pool's spec.http.url may name, such as runner.example.com, "*.run.app" or 10.0.3.7:8080.
+  # The hosts that a pool's spec.http.url or a Notifier's URL may name, such as hooks.slack.com, "*.run.app" or 10.0.3.7:8080.
   # Runners that Trax deploys need no entry.
   allowedHosts: []
+
+# For Notifiers that send e-mail.
+smtp:
+  host: ""
+  # Port 465, where TLS comes first, does not work.
+  port: 587
+  startTls: true
+  from: ""
+  # A Secret in the release's namespace with the keys username and password.
+  existingSecret: ""
+  # Such as "*@example.com". Empty allows every address.
+  allowedRecipients: []
 
 # For pools of type Sqs and Lambda. On EKS, give the operator an IAM role through serviceAccount.annotations.
 aws:
@@ -70,6 +84,8 @@ dashboard:
   # It listens on each operator pod's loopback: kubectl port-forward deployment/trax-operator 8081
   enabled: true
   title: Trax
+  # Where people reach it, for the links in notifications. Left empty, it is oidc.url, or else the port-forward's.
+  url: ""
   readOnly: false
   service:
     # For a load balancer, which can probe /healthz on the dashboard's port.

@@ -31,6 +31,7 @@ data:
   resource.customizations.health.trax.dev_WorkerPool: *health
   resource.customizations.health.trax.dev_DeadLetter: *health
   resource.customizations.health.trax.dev_Calendar: *health
+  resource.customizations.health.trax.dev_Notifier: *health
   # Healthy only once it has completed, and Degraded if it has failed or was cancelled. So it works as a hook.
   resource.customizations.health.trax.dev_TrainRun: *health
   resource.customizations.health.trax.dev_RunQuery: *health

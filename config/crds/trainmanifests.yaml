@@ -266,6 +266,11 @@ spec:
                         OOMKilled.
                       type: array
                       items: {type: string}
+                deadline:
+                  description: >-
+                    A tick that has no completed run this long after it, such as 3h, is reported, whatever the cause. Nothing is
+                    stopped.
+                  type: string
                 onDeadLetter:
                   description: >-
                     Pause skips ticks while a dead letter of this manifest is open. Continue keeps to the schedule.

@@ -5,6 +5,7 @@ using Trax.Cli.DeadLetters;
 using Trax.Cli.Forecasts;
 using Trax.Cli.Import;
 using Trax.Cli.Manifests;
+using Trax.Cli.Notifiers;
 using Trax.Cli.Runs;
 using Trax.Cli.Shell;
 using Trax.Cli.Validation;
@@ -31,6 +32,7 @@ internal static class Plugin
             new WhyCommand(terminal, cluster),
             new ResolveCommand(terminal, cluster, DeadLetterAction.Retry),
             new ResolveCommand(terminal, cluster, DeadLetterAction.Acknowledge),
+            new NotifyCommand(terminal, cluster),
             new ValidateCommand(terminal, cluster.Namespace),
             new NextCommand(terminal, cluster.Namespace),
             new ImportCommand(terminal, cluster),

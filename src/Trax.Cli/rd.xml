@@ -122,12 +122,15 @@
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.DeadLetterStatus,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.JoinRule,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.MisfirePolicy,Trax.Runtime]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.NotificationEvent,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.Resources.DeadLetterAction,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.Resources.DeadLetterReach,Trax.Resources]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.Resources.LabelOperator,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.Resources.PoolType,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.EnumConverter`1[[Trax.RunState,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.IEnumerableOfTConverter`2[[System.Collections.Generic.IReadOnlyList`1[[System.DateTime,System.Private.CoreLib]],System.Private.CoreLib],[System.DateTime,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.IEnumerableOfTConverter`2[[System.Collections.Generic.IReadOnlyList`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.Int32,System.Private.CoreLib]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.IEnumerableOfTConverter`2[[System.Collections.Generic.IReadOnlyList`1[[Trax.NotificationEvent,Trax.Runtime]],System.Private.CoreLib],[Trax.NotificationEvent,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.IListOfTConverter`2[[System.Collections.Generic.IList`1[[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib]],System.Private.CoreLib],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.IListOfTConverter`2[[System.Collections.Generic.IList`1[[System.Nullable`1[[System.Int64,System.Private.CoreLib]],System.Private.CoreLib]],System.Private.CoreLib],[System.Nullable`1[[System.Int64,System.Private.CoreLib]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[System.Boolean,System.Private.CoreLib]]" Dynamic="Required All" />
@@ -142,13 +145,16 @@
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.DeadLetterStatus,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.JoinRule,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.MisfirePolicy,Trax.Runtime]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.NotificationEvent,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.Resources.DeadLetterAction,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.Resources.DeadLetterReach,Trax.Resources]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.Resources.LabelOperator,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.Resources.PoolType,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.NullableConverter`1[[Trax.RunState,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Cli.Cluster.ExecCredential,kubectl-trax],[System.String,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.Nullable`1[[System.DateTimeOffset,System.Private.CoreLib]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.BackfillSpec,Trax.Resources],[System.String,System.Private.CoreLib],[System.String,System.Private.CoreLib],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.BackfillStatus,Trax.Resources],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib],[System.Nullable`1[[System.Int32,System.Private.CoreLib]],System.Private.CoreLib]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.LabelRequirement,Trax.Resources],[System.String,System.Private.CoreLib],[System.Nullable`1[[Trax.Resources.LabelOperator,Trax.Resources]],System.Private.CoreLib],[System.Collections.Generic.IReadOnlyList`1[[System.String,System.Private.CoreLib]],System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.PoolAutoscaling,Trax.Resources],[System.Int32,System.Private.CoreLib],[System.Int32,System.Private.CoreLib],[System.Int32,System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.Queries.HistoryPosition,Trax.Resources],[System.DateTime,System.Private.CoreLib],[System.Int64,System.Private.CoreLib],[System.Object,System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Converters.SmallObjectWithParameterizedConstructorConverter`5[[Trax.Resources.Queries.LogPosition,Trax.Resources],[System.String,System.Private.CoreLib],[System.Int64,System.Private.CoreLib],[System.Int64,System.Private.CoreLib],[System.Object,System.Private.CoreLib]]" Dynamic="Required All" />
@@ -174,8 +180,10 @@
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.DeadLetterStatus,Trax.Runtime]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.JoinRule,Trax.Runtime]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.MisfirePolicy,Trax.Runtime]],System.Private.CoreLib]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.NotificationEvent,Trax.Runtime]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.Resources.DeadLetterAction,Trax.Resources]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.Resources.DeadLetterReach,Trax.Resources]],System.Private.CoreLib]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.Resources.LabelOperator,Trax.Resources]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.Resources.PoolType,Trax.Resources]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Nullable`1[[Trax.RunState,Trax.Runtime]],System.Private.CoreLib]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[System.Text.Json.JsonElement,System.Text.Json]]" Dynamic="Required All" />
@@ -184,8 +192,10 @@
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.DeadLetterStatus,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.JoinRule,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.MisfirePolicy,Trax.Runtime]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.NotificationEvent,Trax.Runtime]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.Resources.DeadLetterAction,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.Resources.DeadLetterReach,Trax.Resources]]" Dynamic="Required All" />
+      <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.Resources.LabelOperator,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.Resources.PoolType,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="System.Text.Json.Serialization.Metadata.JsonPropertyInfo`1[[Trax.RunState,Trax.Runtime]]" Dynamic="Required All" />
     </Assembly>
@@ -202,14 +212,22 @@
       <Type Name="Trax.Resources.DeadLetterResource" Dynamic="Required All" />
       <Type Name="Trax.Resources.DeadLetterResourceStatus" Dynamic="Required All" />
       <Type Name="Trax.Resources.DeadLetterSpec" Dynamic="Required All" />
+      <Type Name="Trax.Resources.EmailSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.FailureSummary" Dynamic="Required All" />
       <Type Name="Trax.Resources.HttpDestination" Dynamic="Required All" />
       <Type Name="Trax.Resources.JobSettings" Dynamic="Required All" />
+      <Type Name="Trax.Resources.LabelOperator" Dynamic="Required All" />
+      <Type Name="Trax.Resources.LabelRequirement" Dynamic="Required All" />
+      <Type Name="Trax.Resources.LabelSelector" Dynamic="Required All" />
       <Type Name="Trax.Resources.LambdaDestination" Dynamic="Required All" />
       <Type Name="Trax.Resources.ManifestGroupResource" Dynamic="Required All" />
       <Type Name="Trax.Resources.ManifestGroupSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.ManifestGroupStatus" Dynamic="Required All" />
       <Type Name="Trax.Resources.ManifestSchedule" Dynamic="Required All" />
+      <Type Name="Trax.Resources.NotifierResource" Dynamic="Required All" />
+      <Type Name="Trax.Resources.NotifierSpec" Dynamic="Required All" />
+      <Type Name="Trax.Resources.NotifierStatus" Dynamic="Required All" />
+      <Type Name="Trax.Resources.NotifierTest" Dynamic="Required All" />
       <Type Name="Trax.Resources.PoolAutoscaling" Dynamic="Required All" />
       <Type Name="Trax.Resources.PoolDatabase" Dynamic="Required All" />
       <Type Name="Trax.Resources.PoolType" Dynamic="Required All" />
@@ -233,13 +251,16 @@
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.CalendarSpec,Trax.Resources],[Trax.Resources.CalendarStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.DeadLetterSpec,Trax.Resources],[Trax.Resources.DeadLetterResourceStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.ManifestGroupSpec,Trax.Resources],[Trax.Resources.ManifestGroupStatus,Trax.Resources]]" Dynamic="Required All" />
+      <Type Name="Trax.Resources.Resource`2[[Trax.Resources.NotifierSpec,Trax.Resources],[Trax.Resources.NotifierStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.Queries.RunQuerySpec,Trax.Resources],[Trax.Resources.Queries.RunQueryStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.TrainManifestSpec,Trax.Resources],[Trax.Resources.TrainManifestStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.TrainRunSpec,Trax.Resources],[Trax.Resources.TrainRunStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.Resource`2[[Trax.Resources.WorkerPoolSpec,Trax.Resources],[Trax.Resources.WorkerPoolStatus,Trax.Resources]]" Dynamic="Required All" />
       <Type Name="Trax.Resources.RunRequest" Dynamic="Required All" />
       <Type Name="Trax.Resources.RunSummary" Dynamic="Required All" />
+      <Type Name="Trax.Resources.SecretKeyRef" Dynamic="Required All" />
       <Type Name="Trax.Resources.SignalSpec" Dynamic="Required All" />
+      <Type Name="Trax.Resources.SlackSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.SqsDestination" Dynamic="Required All" />
       <Type Name="Trax.Resources.TokenSecretRef" Dynamic="Required All" />
       <Type Name="Trax.Resources.TrainManifestResource" Dynamic="Required All" />
@@ -249,6 +270,7 @@
       <Type Name="Trax.Resources.TrainRunSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.TrainRunStatus" Dynamic="Required All" />
       <Type Name="Trax.Resources.WaitStatus" Dynamic="Required All" />
+      <Type Name="Trax.Resources.WebhookSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.WorkerPoolResource" Dynamic="Required All" />
       <Type Name="Trax.Resources.WorkerPoolSpec" Dynamic="Required All" />
       <Type Name="Trax.Resources.WorkerPoolStatus" Dynamic="Required All" />
@@ -259,6 +281,7 @@
       <Type Name="Trax.DeadLetterStatus" Dynamic="Required All" />
       <Type Name="Trax.JoinRule" Dynamic="Required All" />
       <Type Name="Trax.MisfirePolicy" Dynamic="Required All" />
+      <Type Name="Trax.NotificationEvent" Dynamic="Required All" />
       <Type Name="Trax.Pipelines.InputSource" Dynamic="Required All" />
       <Type Name="Trax.Pipelines.OutputSource" Dynamic="Required All" />
       <Type Name="Trax.Pipelines.TimeSource" Dynamic="Required All" />

@@ -30,6 +30,12 @@ internal sealed record OperatorSettings
 
     public IReadOnlyList<string> ShareDatabaseWith { get; init; } = [];
 
+    /// <summary>A label selector for further such namespaces.</summary>
+    public string? ShareDatabaseSelector { get; init; }
+
+    /// <summary>Where people reach the dashboard, for links. Null if it is off.</summary>
+    public string? DashboardUrl { get; init; }
+
     public Scopes Scopes { get; init; } = Scopes.AllNamespaces;
 
     public string WorkerImage { get; init; } = "trax-worker";
@@ -60,6 +66,8 @@ internal sealed record OperatorSettings
             DatabaseCa = configuration["Trax:DatabaseCa"],
             FixedUserIds = section.GetValue(nameof(FixedUserIds), defaults.FixedUserIds),
             ShareDatabaseWith = Names(nameof(ShareDatabaseWith)) ?? [],
+            ShareDatabaseSelector = section[nameof(ShareDatabaseSelector)],
+            DashboardUrl = section[nameof(DashboardUrl)],
             Scopes = new(Names("WatchNamespaces")),
             WorkerImage = section[nameof(WorkerImage)] ?? defaults.WorkerImage,
             HistoryRetention = section[nameof(HistoryRetention)] == "forever"

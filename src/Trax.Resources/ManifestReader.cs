@@ -53,6 +53,7 @@ internal static class ManifestReader
             ConcurrencyPolicy = spec.ConcurrencyPolicy,
             Policy = ReadPolicy(spec, found),
             OnDeadLetter = spec.OnDeadLetter,
+            Deadline = ReadDeadline(spec, found),
             IsEnabled = !spec.Suspend,
         };
         return errors.Count == 0 ? definition : null;
@@ -65,6 +66,21 @@ internal static class ManifestReader
         errors.Reference("spec.group", spec.Group, ManifestGroupResource.KindName);
         errors.Key("spec.concurrencyKey", spec.ConcurrencyKey);
         errors.Number("spec.priority", spec.Priority, 0, Limits.HighestPriority);
+    }
+
+    private static TimeSpan? ReadDeadline(TrainManifestSpec spec, SpecErrors errors)
+    {
+        if (spec.Deadline.OrNull() is not { } text)
+        {
+            return null;
+        }
+
+        if (spec.Schedule is null || spec.Dormant)
+        {
+            errors.Add("spec.deadline", "counts from a tick, and this manifest has none. Give it a schedule, or use timeout.");
+        }
+
+        return errors.Duration("spec.deadline", text, Limits.ShortestDeadline, Limits.LongestTimeout);
     }
 
     public static string? ReadInput(JsonElement? input, SpecErrors errors)

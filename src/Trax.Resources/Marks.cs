@@ -8,6 +8,7 @@ internal static class Marks
 {
     public const string RunRequested = "trax.dev/run-requested";
     public const string CancelRequested = "trax.dev/cancel-requested";
+    public const string TestRequested = "trax.dev/test-requested";
     public const string Manifest = "trax.dev/manifest";
     public const string Pool = "trax.dev/worker-pool";
     public const string Attempt = "trax.dev/attempt-id";

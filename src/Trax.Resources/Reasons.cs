@@ -22,6 +22,9 @@ internal static class Reasons
     public const string DependencyCycle = nameof(DependencyCycle);
     public const string DeadLettered = nameof(DeadLettered);
     public const string TicksMissed = nameof(TicksMissed);
+    public const string TicksSkipped = nameof(TicksSkipped);
+    public const string DeadlineMissed = nameof(DeadlineMissed);
+    public const string DeliveryFailed = nameof(DeliveryFailed);
     public const string CalendarNotFound = nameof(CalendarNotFound);
     public const string CalendarInvalid = nameof(CalendarInvalid);
 

@@ -44,6 +44,8 @@ internal sealed record TrainManifestSpec
 
     public NoRetryOn? NoRetryOn { get; init; }
 
+    public string? Deadline { get; init; }
+
     public DeadLetterPolicy OnDeadLetter { get; init; }
 
     public bool Suspend { get; init; }

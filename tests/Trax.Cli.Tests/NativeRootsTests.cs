@@ -24,7 +24,7 @@ public sealed class NativeRootsTests
         typeof(TrainManifestResource), typeof(ManifestGroupResource), typeof(WorkerPoolResource), typeof(DeadLetterResource),
         typeof(TrainRunResource), typeof(CalendarResource), typeof(RunQueryResource), typeof(Answer), typeof(V1PodTemplateSpec),
         typeof(ScheduleSpec), typeof(InputSource), typeof(NoRetryOn), typeof(DateTimeOffset), typeof(double),
-        typeof(ExecCredential), typeof(Problem),
+        typeof(ExecCredential), typeof(Problem), typeof(NotifierResource),
     ];
 
     [Fact]

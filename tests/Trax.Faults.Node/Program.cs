@@ -22,12 +22,15 @@ AddFaultServices(scheduler.Services);
 scheduler.Services.AddTrax(trax => trax
     .AddEffects(effects => effects.UsePostgres(Environment.GetEnvironmentVariable("Trax__Database")))
     .AddMediator(typeof(Job).Assembly)
-    .AddScheduler(builder => Timetable.Declare(args[0] == "both"
+    .AddScheduler(builder => Timetable.Declare(Notifying(args[0] == "both"
         ? builder.WithTestDefaults().ConfigureLocalWorkers(workers => workers.WorkerCount =
             int.Parse(Environment.GetEnvironmentVariable("Trax__Concurrency")!, CultureInfo.InvariantCulture))
-        : builder.WithTestDefaults().WithoutWorkers())));
+        : builder.WithTestDefaults().WithoutWorkers()))));
 await scheduler.Build().RunAsync();
 return 0;
+
+static SchedulerConfigurationBuilder Notifying(SchedulerConfigurationBuilder builder) =>
+    Environment.GetEnvironmentVariable("WEBHOOK") is { } url ? Notifiers.Add(builder, url) : builder;
 
 void AddFaultServices(IServiceCollection services)
 {

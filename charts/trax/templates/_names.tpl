@@ -51,6 +51,18 @@ helm.sh/chart: {{ printf "%s-%s" $root.Chart.Name $root.Chart.Version | replace 
 {{- end -}}
 {{- end }}
 
+{{/* The label selector for further namespaces that get it. */}}
+{{- define "trax.shareSelector" -}}
+{{- $terms := list -}}
+{{- range $key, $value := .Values.database.shareWithLabels -}}
+  {{- $terms = append $terms (printf "%s=%s" $key $value) -}}
+{{- end -}}
+{{- if and $terms .Values.watchNamespaces -}}
+  {{- fail "database.shareWithLabels needs rights in every namespace. Remove watchNamespaces, or use database.shareWith." -}}
+{{- end -}}
+{{- join "," $terms -}}
+{{- end }}
+
 {{- define "trax.containerSecurity" -}}
 allowPrivilegeEscalation: false
 readOnlyRootFilesystem: true

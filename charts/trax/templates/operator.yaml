@@ -81,7 +81,11 @@ spec:
             {{- with include "trax.shareWith" . }}
             - {name: Trax__Operator__ShareDatabaseWith, value: {{ quote . }}}
             {{- end }}
+            {{- with include "trax.shareSelector" . }}
+            - {name: Trax__Operator__ShareDatabaseSelector, value: {{ quote . }}}
+            {{- end }}
             {{- include "trax.remoteEnv" . | nindent 12 }}
+            {{- include "trax.notificationEnv" . | nindent 12 }}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}

@@ -6,7 +6,7 @@
   resources: [deadletters]
   verbs: [list, watch, create, delete]
 - apiGroups: [trax.dev]
-  resources: [calendars]
+  resources: [calendars, notifiers]
   verbs: [list, watch]
 # A TrainRun is deleted after its ttlAfterFinished, and a RunQuery once it is answered.
 - apiGroups: [trax.dev]
@@ -14,7 +14,7 @@
   verbs: [list, watch, delete]
 - apiGroups: [trax.dev]
   resources: [trainmanifests/status, manifestgroups/status, workerpools/status, deadletters/status, calendars/status,
-    trainruns/status, runqueries/status]
+    notifiers/status, trainruns/status, runqueries/status]
   verbs: [patch]
 - apiGroups: [apps]
   resources: [deployments]
@@ -41,8 +41,8 @@
 - apiGroups: [autoscaling]
   resources: [horizontalpodautoscalers]
   verbs: [list]
-# To notice that a pool's Secret is missing or has changed, and to make an Http pool's token and a copy of database.ca.
-# Secrets are never listed.
+# To read a Notifier's URL, to notice that a pool's Secret is missing or has changed, and to make an Http pool's token and a copy
+# of database.ca. Secrets are never listed.
 - apiGroups: [""]
   resources: [secrets]
   verbs: [get, create]
@@ -50,7 +50,12 @@
 - apiGroups: [""]
   resources: [events]
   verbs: [create, list]
-{{- if include "trax.shareWith" . }}
+{{- if include "trax.shareSelector" . }}
+- apiGroups: [""]
+  resources: [namespaces]
+  verbs: [list]
+{{- end }}
+{{- if or (include "trax.shareWith" .) (include "trax.shareSelector" .) }}
 # For database.shareWith. A namespace may be created after the release, so this cannot be in a Role of its own.
 - apiGroups: [""]
   resources: [secrets]

@@ -7,7 +7,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
   - apiGroups: [trax.dev]
-    resources: [trainmanifests, manifestgroups, workerpools, workerpools/scale, deadletters, trainruns, calendars]
+    resources: [trainmanifests, manifestgroups, workerpools, workerpools/scale, deadletters, trainruns, calendars, notifiers]
     verbs: [get, list, watch]
   # For kubectl trax logs, runs and why. A RunQuery changes nothing, and is gone once it is answered.
   - apiGroups: [trax.dev]
@@ -23,7 +23,7 @@ metadata:
     rbac.authorization.k8s.io/aggregate-to-admin: "true"
 rules:
   - apiGroups: [trax.dev]
-    resources: [trainmanifests, manifestgroups, workerpools, trainruns, calendars]
+    resources: [trainmanifests, manifestgroups, workerpools, trainruns, calendars, notifiers]
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]
   - apiGroups: [trax.dev]
     resources: [workerpools/scale]

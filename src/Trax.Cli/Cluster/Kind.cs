@@ -15,6 +15,8 @@ internal sealed record Kind(string Name, string ShortName, string Group = Resour
 
     public static Kind TrainRun { get; } = new(TrainRunResource.KindName, "trun");
 
+    public static Kind Notifier { get; } = new(NotifierResource.KindName, "");
+
     public static Kind Query { get; } = new(RunQueryResource.KindName, "");
 
     public string Singular => Name.ToLowerInvariant();

@@ -97,6 +97,9 @@ internal static class DocumentCheck
                     var calendar = Read<CalendarResource>(json);
                     Calendars.TryRead(calendar, out var slips);
                     return new(document, slips, calendar);
+                case NotifierResource.KindName:
+                    var notifier = Read<NotifierResource>(json);
+                    return new(document, NotifierValidator.Validate(notifier), notifier);
                 case RunQueryResource.KindName:
                     return new(document, [], Read<RunQueryResource>(json));
                 default:

@@ -29,6 +29,9 @@ internal sealed class SchemaWalk(List<SpecError> errors)
         {
             JsonObject when schema["x-kubernetes-preserve-unknown-fields"] is not null => value.DeepClone(),
             JsonObject fields => CheckFields(fields, schema, field),
+            JsonArray items when items.Count < (int?)schema["minItems"] => Refuse(field, "is an empty list. Give it an item."),
+            JsonArray items when items.Count > (int?)schema["maxItems"] =>
+                Refuse(field, $"has {items.Count} items. Use at most {schema["maxItems"]}."),
             JsonArray items =>
                 new JsonArray([.. items.Select((item, index) => CheckItem(item, schema["items"]!, $"{field}[{index}]"))]),
             _ when type == "string" => CheckText((string)value!, schema, field),

@@ -49,6 +49,9 @@ internal sealed record RemoteSettings
         pattern == "*" || Regex.IsMatch(
             text, $@"\A{Regex.Escape(pattern).Replace(@"\*", "[^/:]*")}\z", options | RegexOptions.CultureInvariant));
 
+    public bool Allows(Uri url) => Matches(AllowedHosts, url.IdnHost, RegexOptions.IgnoreCase)
+        || Matches(AllowedHosts, $"{url.IdnHost}:{url.Port}", RegexOptions.IgnoreCase);
+
     /// <summary>A region that differed from the address's would lead to a namesake that the allow-list does not mean.</summary>
     public string? RegionOf(string field, string? stated, string? inAddress, SpecErrors errors)
     {

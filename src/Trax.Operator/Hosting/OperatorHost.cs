@@ -9,6 +9,7 @@ using Trax.Operator.Groups;
 using Trax.Operator.Machinery;
 using Trax.Operator.Manifests;
 using Trax.Operator.Metrics;
+using Trax.Operator.Notifiers;
 using Trax.Operator.Pools;
 using Trax.Operator.Queries;
 using Trax.Operator.Reconciling;
@@ -35,6 +36,7 @@ internal static class OperatorHost
         builder.Services.TryAddSingleton(TimeProvider.System);
         builder.Services.AddSingleton(settings).AddSingleton(_ => Connect());
         builder.Services.AddSingleton(RemoteSettings.Read(builder.Configuration));
+        builder.Services.AddSingleton(MailSettings.Read(builder.Configuration));
         AddScheduling(builder.Services, database, settings);
         AddControllers(builder.Services);
         var dashboard = DashboardSettings.Read(builder.Configuration);
@@ -118,6 +120,7 @@ internal static class OperatorHost
         services.AddScoped<WorkerReadiness>().AddScoped<DatabaseAuthority>();
         services.AddScoped<ManifestDeclarations>().AddScoped<ManifestStates>();
         services.AddScoped<TrainRunStarter>().AddScoped<TrainRunProgress>();
+        services.AddScoped<NotifierChannels>().AddScoped<Recipients>().AddScoped<SkippedTickEvents>();
         services.AddScoped<LogAnswers>().AddScoped<HistoryAnswers>().AddScoped<WhyAnswers>();
 
         services.AddScoped<ILeaderTask>(scope => scope.GetRequiredService<PoolCatalogue>());
@@ -126,6 +129,7 @@ internal static class OperatorHost
         services.AddScoped<ILeaderTask, GroupController>();
         services.AddScoped<ILeaderTask, ManifestController>();
         services.AddScoped<ILeaderTask, CalendarController>();
+        services.AddScoped<ILeaderTask, NotifierController>();
         services.AddScoped<ILeaderTask, TrainRunController>();
         services.AddScoped<ILeaderTask, QueryController>();
         services.AddScoped<ILeaderTask, DeadLetterController>();

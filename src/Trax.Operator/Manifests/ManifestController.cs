@@ -18,6 +18,7 @@ internal sealed class ManifestController(
     RouteTable routeTable,
     PoolCatalogue catalogue,
     StatusWriter statuses,
+    SkippedTickEvents skips,
     Burst burst,
     TimeProvider time,
     ILogger<ManifestController> logger)
@@ -38,7 +39,7 @@ internal sealed class ManifestController(
             jsonb_hash_extended(input, 0) # hashtextextended(row(
                 id, train, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
                 timeout, max_retries, retry_delay, on_dead_letter, is_enabled, join_rule, dependent_schedule, input_from,
-                no_retry_on, is_held)::text, 0) as "Hash"
+                no_retry_on, is_held, deadline)::text, 0) as "Hash"
         from trax.manifest where source = 'resource' and deleted_at is null
         """);
 
@@ -214,6 +215,7 @@ internal sealed class ManifestController(
 
         var status = ManifestStatuses.Of(manifest, around, state, request, Time.GetUtcNow().UtcDateTime);
 
+        await skips.RecordAsync(resource, state, ct);
         var urgent = status.LastRequest != resource.Status.LastRequest;
         if (!await statuses.WriteAsync(Cluster.Manifests, resource, resource.Status, status, urgent, ct))
         {

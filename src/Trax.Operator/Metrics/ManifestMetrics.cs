@@ -12,13 +12,22 @@ internal static class ManifestMetrics
     public static async Task WriteAsync(Exposition page, TraxDbContext db, Scopes scopes, CancellationToken ct)
     {
         var manifests = await db.Manifests.Where(row => row.DeletedAt == null)
-            .Select(row => new Standing(row.Scope, row.ExternalId, row.LastSuccessTime, row.NextRunTime, row.ConsecutiveFailures))
+            .Select(row => new Standing(
+                row.Scope, row.ExternalId, row.LastSuccessTime, row.NextRunTime, row.ConsecutiveFailures,
+                row.Deadline == null ? null : row.MissedDeadlines))
             .ToListAsync(ct);
         manifests.RemoveAll(manifest => !scopes.Contains(manifest.Scope));
 
         Write("trax_manifest_last_success_timestamp_seconds", "When a run last completed.", one => UnixTime(one.LastSuccessTime));
         Write("trax_manifest_next_run_timestamp_seconds", "When the next tick is due.", one => UnixTime(one.NextRunTime));
         Write("trax_manifest_consecutive_failures", "Attempts that have failed since the last success.", one => one.Failures);
+        var late = page.Counter(
+            "trax_manifest_missed_deadlines_total", "Ticks without a completed run in time.", "namespace", "manifest");
+        foreach (var manifest in manifests.Where(one => one.MissedDeadlines is not null).DistinctBy(one => (one.Scope, one.Name)))
+        {
+            late.Add(manifest.MissedDeadlines!.Value, manifest.Scope, manifest.Name);
+        }
+
         await WriteTotalsAsync(page, db, scopes, ct);
         await WriteDeadLettersAsync(page, db, scopes, ct);
 
@@ -93,7 +102,7 @@ internal static class ManifestMetrics
     }
 
     private sealed record Standing(
-        string Scope, string ExternalId, DateTime? LastSuccessTime, DateTime? NextRunTime, int Failures)
+        string Scope, string ExternalId, DateTime? LastSuccessTime, DateTime? NextRunTime, int Failures, long? MissedDeadlines)
     {
         /// <summary>An app can give a manifest in code the bare name of a resource, and a series must not appear twice.</summary>
         public string Name { get; } = ResourceNames.NameOf(Scope, ExternalId);

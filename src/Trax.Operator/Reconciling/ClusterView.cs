@@ -24,6 +24,8 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
     /// <summary>Also those of the operator's own namespace, whether or not it works for that.</summary>
     public ResourceCache<CalendarResource> Calendars { get; } = new();
 
+    public ResourceCache<NotifierResource> Notifiers { get; } = new();
+
     public ResourceCache<RunQueryResource> Queries { get; } = new();
 
     public ResourceCache<V1Deployment> Deployments { get; } = new();
@@ -42,7 +44,7 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
     public bool HasAnswers => (settings.Scopes.Names ?? [""]).All(IsUsable);
 
     private IListing[] Kinds =>
-        [Manifests, Groups, Pools, DeadLetters, TrainRuns, Calendars, Queries, Deployments, Pods, Jobs, JobPods];
+        [Manifests, Groups, Pools, DeadLetters, TrainRuns, Calendars, Notifiers, Queries, Deployments, Pods, Jobs, JobPods];
 
     public string OwnNamespace => settings.Namespace;
 
@@ -61,6 +63,7 @@ internal sealed class ClusterView(ApiClient api, OperatorSettings settings, ILog
         return Task.WhenAll(
             Watch(Manifests), Watch(Groups), Watch(Pools), Watch(DeadLetters), Watch(Deployments, Ours), Watch(Pods, Ours),
             Watch(Jobs, Marks.Attempt), Watch(JobPods, Marks.Attempt), Watch(TrainRuns), Watch(Queries), Watch(Calendars),
+            Watch(Notifiers),
             Serves(OwnNamespace)
                 ? Task.CompletedTask
                 : new Informer<CalendarResource>(api, Calendars, OwnNamespace, logger).RunAsync(ct));

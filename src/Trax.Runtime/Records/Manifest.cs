@@ -139,6 +139,12 @@ public sealed class Manifest
     /// <summary>Whether its ticks wait, because the days that it excludes are not known.</summary>
     internal bool IsHeld { get; set; }
 
+    /// <summary>How long after a tick its run must have completed.</summary>
+    internal TimeSpan? Deadline { get; set; }
+
+    /// <summary>How many ticks have missed that, ever.</summary>
+    internal long MissedDeadlines { get; set; }
+
     /// <summary>When it became the dependent that it is. Null if Trax 0.1 declared it.</summary>
     internal DateTime? DependentSince { get; set; }
 

@@ -121,6 +121,14 @@ internal sealed partial class CodeManifests(
             Priority = Limits.Priority(options.Priority),
             ConcurrencyPolicy = options.ConcurrencyPolicy,
             OnDeadLetter = options.OnDeadLetter,
+            Deadline = options.Deadline switch
+            {
+                not null when options.Dormant || request is { Schedule: null, After: null } => throw new ArgumentException(
+                    $"\"{externalId}\" has no ticks for its Deadline to count from. Give it a schedule, or use Timeout."),
+                var span when span < Limits.ShortestDeadline || span > Limits.LongestTimeout => throw new ArgumentException(
+                    $"The Deadline of \"{externalId}\" is {span}. Use from a second to 30 days."),
+                var span => span,
+            },
             IsEnabled = options.IsEnabled,
             Policy = new RunPolicy(
                 Limits.AtLeast(0, options.MaxRetries),

@@ -33,6 +33,9 @@ internal sealed partial class ManifestManager(
     /// <summary>A manifest's misfire policy has dropped at least this many ticks.</summary>
     public event Action<DueManifest, long>? TicksMissed;
 
+    /// <summary>Raised in the one scheduler that has reported it.</summary>
+    public event Action<Manifest, DeadlineVerdict>? DeadlineMissed;
+
     protected override bool IsEssential => true;
 
     protected override TimeSpan PollingInterval => settings.PollingInterval;
@@ -44,6 +47,16 @@ internal sealed partial class ManifestManager(
         await (beforeTicks?.Invoke(ct) ?? Task.CompletedTask);
         var due = await store.Manifests.DueAsync(settings.Scopes, Batch, ct);
         var untilTicks = due.Manifests.Count == 0 ? due.NextDueAt - due.Now : await QueueTicksAsync(due, ct);
+        foreach (var (manifest, verdict) in due.HasOverdueTicks ? await Deadlines.JudgeAsync(store, settings.Scopes, ct) : [])
+        {
+            untilTicks = TimeSpan.Zero;
+            if (verdict.Count > 0)
+            {
+                Late(manifest!.ExternalId, verdict.Cause);
+                DeadlineMissed?.Invoke(manifest, verdict);
+            }
+        }
+
         if (!due.HasBacklogs || !await _backlogs.RunOnceAsync(settings.Scopes, ct))
         {
             return untilTicks;
@@ -56,10 +69,13 @@ internal sealed partial class ManifestManager(
     private async Task<TimeSpan> QueueTicksAsync(DueManifests due, CancellationToken ct)
     {
         var deriving = await ReadDerivingAsync(due, ct);
-        List<(DueManifest Manifest, (Advance Advance, long Missed) Plan)> plans = [];
+        var watched = await Deadlines.WatchedAsync(store, [.. due.Manifests.Where(manifest => manifest.IsNearDeadlines)], ct);
+        List<(DueManifest Manifest, TickPlan Plan)> plans = [];
         foreach (var manifest in due.Manifests)
         {
-            plans.Add((manifest, await PlanAsync(manifest, deriving.GetValueOrDefault(manifest.Id), due.Now, ct)));
+            var plan = await PlanAsync(manifest, deriving.GetValueOrDefault(manifest.Id), due.Now, ct);
+            var expected = Deadlines.Expect(manifest, plan.Passed, watched[manifest.Id]);
+            plans.Add((manifest, plan with { Advance = plan.Advance with { Expected = expected } }));
         }
 
         var advanced = await AdvanceAsync([.. plans.Select(planned => (planned.Manifest, planned.Plan.Advance))], ct);
@@ -67,7 +83,7 @@ internal sealed partial class ManifestManager(
         // Where notifications do not get through, this spares the workers and senders next door their wait for the next poll.
         Wakeups.Raise(Topics.Ticked);
         var overdue = plans.Where(planned => planned.Plan.Missed > 0 && advanced.Contains(planned.Manifest.Id));
-        foreach (var (manifest, (_, missed)) in overdue)
+        foreach (var (manifest, (_, missed, _)) in overdue)
         {
             Missed(manifest.ExternalId, missed);
             TicksMissed?.Invoke(manifest, missed);
@@ -127,16 +143,15 @@ internal sealed partial class ManifestManager(
     /// <param name="deriving">All of it, if it has an <c>inputFrom</c>.</param>
     /// <param name="now">The store's time.</param>
     /// <param name="ct">Cancels the reading of outputs.</param>
-    private async Task<(Advance Advance, long Missed)> PlanAsync(
-        DueManifest manifest, Manifest? deriving, DateTime now, CancellationToken ct)
+    private async Task<TickPlan> PlanAsync(DueManifest manifest, Manifest? deriving, DateTime now, CancellationToken ct)
     {
         try
         {
-            var (advance, missed) = TickPlanner.Plan(manifest, now);
+            var (advance, missed, passed) = TickPlanner.Plan(manifest, now);
             var inputs = deriving is null || advance.Ticks is []
                 ? []
                 : await store.DeriveAsync(deriving, [.. advance.Ticks.Select(tick => new PlannedRun(tick))], ct);
-            return (advance with { Inputs = inputs }, missed);
+            return new(advance with { Inputs = inputs }, missed, passed);
         }
         catch (Exception error) when (error is not (DbException or OperationCanceledException or TimeoutException)
             && error.InnerException is not DbException)
@@ -144,12 +159,15 @@ internal sealed partial class ManifestManager(
             // A newer version may have written it. It keeps its tick for one that can read it, and holds up no other manifest.
             Unreadable(manifest.ExternalId, error.Message);
             var later = now + PostponeUnreadableBy;
-            return (new Advance(manifest.Id, manifest.Revision, manifest.LastTickAt, manifest.NextTickAt, later), 0);
+            return new(new(manifest.Id, manifest.Revision, manifest.LastTickAt, manifest.NextTickAt, later), 0, []);
         }
     }
 
     [LoggerMessage(LogLevel.Warning, "{Manifest} was overdue, and its misfire policy has dropped {Count} ticks")]
     private partial void Missed(string manifest, long count);
+
+    [LoggerMessage(LogLevel.Warning, "{Manifest} has missed its deadline. {Cause}")]
+    private partial void Late(string manifest, string cause);
 
     [LoggerMessage(LogLevel.Error, "The stored schedule of {Manifest} cannot be read: {Cause}")]
     private partial void Unreadable(string manifest, string cause);

@@ -43,6 +43,12 @@ public sealed class ManifestOptions
     /// <summary>What a tick does while an earlier run is unfinished. By default it is skipped.</summary>
     public ConcurrencyPolicy ConcurrencyPolicy { get; set; }
 
+    /// <summary>
+    /// A tick that has no completed run this long after it is reported, whatever the cause, and nothing is stopped. From a second
+    /// to 30 days. None by default.
+    /// </summary>
+    public TimeSpan? Deadline { get; set; }
+
     /// <summary>What it does while it has an open dead letter. By default it pauses.</summary>
     public DeadLetterPolicy OnDeadLetter { get; set; }
 

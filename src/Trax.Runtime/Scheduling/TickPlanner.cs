@@ -7,12 +7,12 @@ namespace Trax.Scheduling;
 /// <summary>Decides what a due manifest does.</summary>
 internal static class TickPlanner
 {
-    /// <summary>What to store, and how many ticks the misfire policy has dropped.</summary>
-    public static (Advance Advance, long Missed) Plan(DueManifest manifest, DateTime now)
+    public static TickPlan Plan(DueManifest manifest, DateTime now)
     {
         if (manifest is not { Schedule: { } schedule, NextTickAt: { } nextTick })
         {
-            return (PlanDependent(manifest, now), 0);
+            var woken = PlanDependent(manifest, now);
+            return new(woken, 0, woken.Ticks is [_] || manifest is { ParentsAreDone: true, IsPaused: true } ? [(now, 1)] : []);
         }
 
         var due = Ticks.Due(Schedule.FromJson(schedule), manifest.ExternalId, nextTick, now);
@@ -45,7 +45,9 @@ internal static class TickPlanner
             CancelsEarlierRuns = manifest is { ConcurrencyPolicy: ConcurrencyPolicy.Replace, IsBusy: true } && ticks.Count > 0
                 && !due.CatchingUp,
         };
-        return (advance, stopped is null ? due.Missed : 0);
+        return new(advance, stopped is null ? due.Missed : 0, manifest.IsGroupSuspended
+            ? []
+            : [.. skipped.Select(row => (row.Last, row.Count)), .. ticks.Select(tick => (tick, 1L))]);
     }
 
     /// <summary>In a suspended group its run is queued all the same, and waits there, so that no success is lost.</summary>
@@ -65,3 +67,8 @@ internal static class TickPlanner
             idle with { SkippedTicks = SkippedTicks.Append(manifest.SkippedTicks, manifest.LastTickAt, [new(reason, now, now)]) };
     }
 }
+
+/// <param name="Advance">What to store.</param>
+/// <param name="Missed">How many ticks the misfire policy has dropped.</param>
+/// <param name="Passed">The ticks that should have a run, whether or not they get one. The dropped ones are one entry.</param>
+internal sealed record TickPlan(Advance Advance, long Missed, List<(DateTime Tick, long Count)> Passed);

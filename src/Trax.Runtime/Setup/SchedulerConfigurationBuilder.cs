@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Trax.Dispatch;
+using Trax.Notifications;
 using Trax.Scheduling;
 using Trax.Setup;
 using Trax.Storage;
@@ -16,6 +17,8 @@ public sealed class SchedulerConfigurationBuilder
     internal SchedulerSettings Settings { get; } = new();
 
     internal StartupDeclarations Declared { get; } = new();
+
+    internal Dictionary<string, NotifierOptions> Notifiers { get; } = [];
 
     internal TrainRouting Routing { get; } = new();
 
@@ -91,6 +94,32 @@ public sealed class SchedulerConfigurationBuilder
         Cleanup ??= new MetadataCleanupOptions();
         configure?.Invoke(Cleanup);
         return this;
+    }
+
+    /// <summary>Tells Slack, a webhook or e-mail addresses of this app's dead letters, missed deadlines and stalls.</summary>
+    /// <param name="name">What it has not been told yet is stored under this.</param>
+    /// <param name="configure">Says where messages go.</param>
+    public SchedulerConfigurationBuilder AddNotifier(string name, Action<NotifierOptions> configure)
+    {
+        var options = new NotifierOptions();
+        configure(options);
+        try
+        {
+            _ = options.Channel?.Invoke(TimeProvider.System)
+                ?? throw new DeliveryException("Call ToSlack, ToWebhook or ToEmail.");
+        }
+        catch (DeliveryException mistake) when (Setup.Test is null)
+        {
+            throw new ArgumentException($"The notifier \"{name}\" cannot send. {mistake.Message}", nameof(configure));
+        }
+        catch (DeliveryException)
+        {
+            // A test host sends nothing, and need not have the app's secrets.
+        }
+
+        return Notifiers.TryAdd(Limits.Name(name), options)
+            ? this
+            : throw new ArgumentException($"There is a notifier \"{name}\" already.", nameof(name));
     }
 
     /// <summary>Creates a group at start-up, or replaces its settings.</summary>

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Trax.Dispatch;
 using Trax.Execution;
 using Trax.History;
+using Trax.Notifications;
 using Trax.Recovery;
 using Trax.Scheduling;
 using Trax.Settings;
@@ -40,9 +41,11 @@ public static class TraxScheduling
         services.AddSingleton(scheduler.Settings).AddSingleton(scheduler.Routing).AddSingleton(scheduler.Declared);
         services.AddSingleton<Declarer>().AddSingleton<CodeManifests>();
         services.AddSingleton<TraxScheduler>().AddSingleton<ITraxScheduler, TransactionalScheduler>();
+        services.AddSingleton<Deliveries>();
         if (!scheduler.IsForNamespaces)
         {
             services.AddHostedService<SchedulerStartup>();
+            services.AddHostedService(provider => ActivatorUtilities.CreateInstance<AppNotifiers>(provider, scheduler.Notifiers));
             AddSubmitter(scheduler);
         }
 

@@ -1,3 +1,5 @@
+using Trax.Records;
+
 namespace Trax.Storage;
 
 internal interface IManifestStore
@@ -71,6 +73,8 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
 
     public bool IsHeld { get; init; }
 
+    public TimeSpan? Deadline { get; init; }
+
     public bool Dormant { get; init; }
 
     public string? Pool { get; init; }
@@ -102,6 +106,7 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
             DependentSchedule = stored.DependentSchedule,
             InputFrom = stored.InputFrom,
             IsHeld = stored.IsHeld,
+            Deadline = stored.Deadline,
             Dormant = stored.Dormant,
             Pool = stored.WorkerPool,
             Group = stored.Group,
@@ -144,6 +149,9 @@ internal sealed record DueManifests(DateTime Now, IReadOnlyList<DueManifest> Man
 {
     /// <summary>Whether <see cref="IBacklogStore.FindAsync"/> may find any.</summary>
     public bool HasBacklogs { get; init; }
+
+    /// <summary>Whether the deadline of some tick has passed.</summary>
+    public bool HasOverdueTicks { get; init; }
 }
 
 internal sealed record DueManifest(long Id, long Revision, string Scope, string ExternalId)
@@ -167,6 +175,9 @@ internal sealed record DueManifest(long Id, long Revision, string Scope, string 
     /// <summary>It has a run that is queued, running or waiting to retry. Those of a backfill do not count.</summary>
     public bool IsBusy { get; init; }
 
+    /// <summary>Some manifest of its scope has a deadline.</summary>
+    public bool IsNearDeadlines { get; init; }
+
     /// <summary>An open dead letter pauses it.</summary>
     public bool IsPaused { get; init; }
 
@@ -186,6 +197,9 @@ internal sealed record Advance(long ManifestId, long Revision, DateTime? LastTic
 
     /// <summary>Null leaves them as they are.</summary>
     public string? SkippedTicks { get; init; }
+
+    /// <summary>The ticks that it has passed, queued or not, for each manifest whose deadline applies to them.</summary>
+    public IReadOnlyList<ExpectedTick> Expected { get; init; } = [];
 
     public bool CancelsEarlierRuns { get; init; }
 

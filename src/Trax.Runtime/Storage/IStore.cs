@@ -26,6 +26,8 @@ internal interface IStore
 
     IDeadLetterStore DeadLetters { get; }
 
+    INotificationStore Notifications { get; }
+
     IHistoryStore History { get; }
 
     IReportStore Reports { get; }

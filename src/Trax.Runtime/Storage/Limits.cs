@@ -21,6 +21,7 @@ internal static class Limits
 
     /// <summary>Within what a timer can count. Beyond it, use no timeout.</summary>
     public static readonly TimeSpan LongestTimeout = TimeSpan.FromDays(30);
+    public static readonly TimeSpan ShortestDeadline = TimeSpan.FromSeconds(1);
 
     private const int MostBytesTogether = 2048;
 

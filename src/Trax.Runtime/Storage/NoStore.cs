@@ -29,6 +29,8 @@ internal sealed class NoStore : IStore, IAttemptStore, ILeaseStore
 
     public IDeadLetterStore DeadLetters => throw Missing();
 
+    public INotificationStore Notifications => throw Missing();
+
     public IHistoryStore History => throw Missing();
 
     public IReportStore Reports => throw Missing();

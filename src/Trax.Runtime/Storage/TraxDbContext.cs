@@ -54,6 +54,14 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
 
     public DbSet<Child> Children => Set<Child>();
 
+    public DbSet<Notifier> Notifiers => Set<Notifier>();
+
+    public DbSet<Notification> Notifications => Set<Notification>();
+
+    public DbSet<Incident> Incidents => Set<Incident>();
+
+    public DbSet<ExpectedTick> ExpectedTicks => Set<ExpectedTick>();
+
     Task IDataContext.SaveChanges(CancellationToken ct) => SaveChangesAsync(ct);
 
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
@@ -72,6 +80,8 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         StoreByName<TotalSpan>();
         StoreByName<Measure>();
         StoreByName<WaitReason>();
+        StoreByName<NotificationEvent>();
+        StoreByName<IncidentKind>();
 
         void StoreByName<T>() where T : struct, Enum => configurationBuilder.Properties<T>().HaveConversion<NameConverter<T>>();
     }
@@ -91,6 +101,8 @@ internal sealed class TraxDbContext(DbContextOptions<TraxDbContext> options) : D
         modelBuilder.Entity<ManifestTotal>().HasKey(total => total.ManifestId);
         modelBuilder.Entity<JoinedTick>().HasKey(tick => new { tick.ManifestId, tick.ScheduledTime });
         modelBuilder.Entity<OfferedTrain>().Property(train => train.Route).HasColumnType("jsonb");
+        modelBuilder.Entity<Incident>().HasKey(incident => new { incident.Scope, incident.Job, incident.Kind });
+        modelBuilder.Entity<ExpectedTick>().HasKey(tick => new { tick.ManifestId, tick.Tick, tick.RootId });
         modelBuilder.Entity<Step>().HasKey(step => new { step.RunId, step.Name });
         modelBuilder.Entity<Child>().HasKey(child => new { child.ParentId, child.ChildIndex });
 

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Trax.Dispatch;
 using Trax.Loops;
+using Trax.Records;
 using Trax.Storage;
 
 namespace Trax.Waiting;
@@ -29,6 +30,11 @@ internal sealed partial class StrandedWorkWatch(
             where wait.Reason is WaitReason.NoWorkers or WaitReason.UnknownTrain
             select new Stranded(census.Capacity.PoolOf(runs), runs.Train, wait);
         _seen = stranded.Distinct().ToDictionary(work => work, Review);
+
+        var stalls = _seen.OrderByDescending(work => work.Value.IsReported)
+            .Select(work => new Stall(work.Key.Pool.Scope, work.Key.Train, work.Key.Wait.Message, work.Value.IsReported))
+            .DistinctBy(stall => (stall.Scope, stall.Job));
+        await store.Notifications.SyncAsync(settings.Scopes, IncidentKind.Stranded, [.. stalls], ct);
         return null;
     }
 

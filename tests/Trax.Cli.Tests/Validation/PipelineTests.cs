@@ -19,6 +19,7 @@ public sealed class PipelineTests
     [InlineData("schedule: {every: 1d, notBefore: 2027-02-01T00:00:00Z, notAfter: 2027-01-01T00:00:00Z}", "notAfter")]
     [InlineData("inputFrom: [{field: day, scheduledTime: {format: YYYY-MM-DD}}]", "spec.inputFrom[0].scheduledTime.format")]
     [InlineData("inputFrom: [{field: file, output: {manifest: stranger}}]", "spec.inputFrom[0].output.manifest")]
+    [InlineData("deadline: 3h", "spec.deadline")]
     [InlineData("noRetryOn: {exitCodes: [0]}", "spec.noRetryOn.exitCodes[0]")]
     public async Task A_mistake_in_a_manifest_is_named_by_its_field(string spec, string field)
     {
@@ -30,8 +31,11 @@ public sealed class PipelineTests
 
     [Theory]
     [InlineData("Calendar", "{dates: ['2027-02-30']}", "spec.dates[0]")]
+    [InlineData("Notifier", "{email: {to: ['a@example.com, b@example.com']}}", "spec.email.to[0]")]
+    [InlineData("Notifier", "{email: {to: []}}", "spec.email.to: is an empty list")]
+    [InlineData("Notifier", "{events: [Stalled]}", "spec: needs exactly one")]
     [InlineData("TrainRun", "{manifest: a, backfill: {from: 2027-01-02T00:00:00Z, to: 2027-01-01T00:00:00Z}}", "spec.backfill")]
-    public async Task So_is_one_in_a_calendar_or_a_run(string kind, string spec, string field)
+    public async Task So_is_one_in_another_kind(string kind, string spec, string field)
     {
         var result = await PipeAsync(Resource(kind, "wrong", spec), "validate", "-f", "-");
 

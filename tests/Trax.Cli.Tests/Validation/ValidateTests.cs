@@ -125,10 +125,10 @@ public sealed class ValidateTests
             "items",
             "enum",
             "pattern",
-            "minimum", "maximum", "minLength", "maxLength", "x-kubernetes-preserve-unknown-fields",
+            "minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems", "x-kubernetes-preserve-unknown-fields",
         ];
 
-        Assert.Equal(7, Schemas.ByKind.Count);
+        Assert.Equal(8, Schemas.ByKind.Count);
         Assert.Empty(Schemas.ByKind.Values.SelectMany(schema => Keywords(schema["properties"]!["spec"])).Except(understood));
 
         static IEnumerable<string> Keywords(JsonNode? schema) => schema is null ? [] :

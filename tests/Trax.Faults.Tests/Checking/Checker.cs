@@ -7,7 +7,13 @@ internal static class Checker
 
     public static List<Violation> Check(Evidence evidence) =>
         [.. Runs(evidence), .. Rides(evidence), .. Leftovers(evidence), .. TickRules.Check(evidence),
-            .. CapRules.Check(evidence), .. LimitRules.Check(evidence), .. SagaRules.Check(evidence)];
+            .. CapRules.Check(evidence), .. LimitRules.Check(evidence), .. SagaRules.Check(evidence), .. Notifications(evidence)];
+
+    /// <summary>A message may come twice, but only as the same one.</summary>
+    private static IEnumerable<Violation> Notifications(Evidence evidence) =>
+        evidence.Notified?.Distinct().Sum(message => message.DeadLetters) is { } told && told != evidence.DeadLetters.Count
+            ? [new(Rule.EveryDeadLetterIsTold, $"Messages told of {told} dead letters, of {evidence.DeadLetters.Count}")]
+            : [];
 
     private static IEnumerable<Violation> Runs(Evidence evidence)
     {

@@ -46,6 +46,8 @@ public sealed class CheckerTests
             (Rule.NoStoredStepAgain, Sound with { Sagas = [Saga with { Begun = [new("saga", "Open", 22)] }] }),
         ["a signal was taken twice"] =
             (Rule.EverySignalOnce, Sound with { Sagas = [Saga with { Results = [new(["a", "a"], Saga.Children)] }] }),
+        ["a notification was lost"] = (Rule.EveryDeadLetterIsTold, Sound with { Notified = [] }),
+        ["a notification changed its id"] = (Rule.EveryDeadLetterIsTold, Sound with { Notified = [("a", 1), ("b", 1)] }),
         ["a parent never went on"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { Results = [] }] }),
         ["a parent went on early"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { LeftBehind = 1 }] }),
         ["a child was doubled"] = (Rule.ParentsGoOnOnce, Sound with { Sagas = [Saga with { Children = ["x", "x2", "y", "z"] }] }),

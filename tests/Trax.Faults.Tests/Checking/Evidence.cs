@@ -39,6 +39,9 @@ internal sealed record Evidence
     /// <summary>The durable runs, whose attempts are not among <see cref="Attempts"/>. Those of their children are.</summary>
     public IReadOnlyList<SagaRecord> Sagas { get; init; } = [];
 
+    /// <summary>Each time that a message was received, with how many dead letters it told of. Null without a notifier.</summary>
+    public IReadOnlyList<(string Id, int DeadLetters)>? Notified { get; init; }
+
     /// <summary>The schedules were in force at least until then.</summary>
     public DateTime ScheduledUntil { get; init; }
 
@@ -94,6 +97,7 @@ internal enum Rule
     NoStoredStepAgain,
     EverySignalOnce,
     ParentsGoOnOnce,
+    EveryDeadLetterIsTold,
     NothingIsLeft,
 }
 

@@ -51,6 +51,7 @@ public abstract class PlanTests(ITestOutputHelper output)
             under limits: {evidence.Limited.Count} queued runs, {evidence.CapEdits.Count} edits of a cap
             durable runs: {evidence.Sagas.Count}, with {evidence.Sagas.Sum(saga => saga.Stored.Count)} stored steps
             junctions of those that ran again because they had not been stored: {repeated}
+            messages about dead letters: {evidence.Notified!.Count}, with {evidence.Notified.Distinct().Count()} ids
             dead letters after five lost workers: {ends.Count(end => end.IsLost && dead.Contains(end.Run))}
             attempts: {evidence.Attempts.Count}, of which {lost.Count} were lost with their worker
             lost attempts whose train returned all the same: {returned}

@@ -7,6 +7,7 @@ namespace Trax.Faults.Harness;
 internal static class Trial
 {
     private const int Concurrency = 32;
+    private const string Hook = "/hook";
 
     /// <summary>The last also schedules, as an app does.</summary>
     private static readonly string[] WorkerRoles = ["worker", "worker", "both"];
@@ -19,7 +20,10 @@ internal static class Trial
     {
         var witness = new Witness(rig);
         await witness.InstallAsync();
-        Post[] schedulers = [.. Enumerable.Range(0, 2).Select(_ => new Post(rig, new NodeSettings("scheduler"), port))];
+        await using var inbox = await Inbox.StartAsync();
+        var scheduler = new NodeSettings("scheduler") { Webhook = inbox.Url + Hook };
+        await rig.Store.Notifications.DeclareAsync("", "harness", Source.Code, [NotificationEvent.DeadLettered], default);
+        Post[] schedulers = [.. Enumerable.Range(0, 2).Select(_ => new Post(rig, scheduler, port))];
         Post[] workers = [.. WorkerRoles
             .Select(role => new Post(rig, new NodeSettings(role) { Lease = Rig.ShortLease, Concurrency = Concurrency }, port))];
         Task AllUpAsync() => Task.WhenAll(schedulers.Concat(workers).Select(post => post.UpAsync()));
@@ -36,11 +40,22 @@ internal static class Trial
         var scheduledUntil = await EndSchedulesAsync(rig);
         await DrainAsync(rig);
         await AllUpAsync();
+
+        // The pause that gathers a storm would be minutes by now.
+        await Eventually.True(
+            async () =>
+            {
+                await rig.ExecuteAsync("update trax.notifier set due_at = now()");
+                return await rig.ScalarAsync<bool>("not exists (table trax.notification)");
+            },
+            "every notification to be delivered",
+            Rig.Patience);
         return await witness.ReadAsync() with
         {
             Accepted = load.Accepted,
             CancelsAsked = load.CancelsAsked,
             Sagas = await load.Sagas.ReadAsync(),
+            Notified = inbox.At(Hook).ConvertAll(one => (one.Id!, (int)one.Body["data"]!["counts"]!["DeadLettered"]!)),
             ScheduledUntil = scheduledUntil,
             WorkerConcurrency = Concurrency,
         };

@@ -21,6 +21,9 @@ internal sealed record NodeSettings(string Role = "worker")
 
     public string DrainTimeout { get; init; } = "20m";
 
+    /// <summary>Where a scheduler posts its notifications.</summary>
+    public string? Webhook { get; init; }
+
     /// <summary>The managed heap beyond which it runs out of memory, in bytes. 0 for no limit.</summary>
     public long HeapLimit { get; init; }
 }
@@ -48,6 +51,7 @@ internal sealed class Node : IAsyncDisposable
                 ["Trax__DatabaseFile"] = settings.DatabaseFile,
                 ["Trax__Concurrency"] = $"{settings.Concurrency}",
                 ["Trax__DrainTimeout"] = settings.DrainTimeout,
+                ["WEBHOOK"] = settings.Webhook,
                 ["DOTNET_GCHeapHardLimit"] = $"{settings.HeapLimit:X}",
 
                 // The runtime would leave its sockets in the temporary folder each time that it is killed.

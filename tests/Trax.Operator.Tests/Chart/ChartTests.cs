@@ -112,7 +112,7 @@ public sealed class ChartTests
 
     [Fact]
     public async Task The_crds_outlive_an_uninstall() => Assert.Equal(
-        ["keep", "keep", "keep", "keep"],
+        Directory.GetFiles(Repository.PathOf("config/crds")).Select(_ => "keep"),
         OfKind(await RenderAsync(), "CustomResourceDefinition")
             .Select(crd => (string)crd["metadata"]!["annotations"]!["helm.sh/resource-policy"]!));
 
@@ -176,6 +176,8 @@ public sealed class ChartTests
     [InlineData("allowedHosts", "http.allowedHosts={https://runner.example}")]
     [InlineData("Keep one of them", "database.existingSecret=mine,database.ca.secretName=a,database.ca.configMapName=b")]
     [InlineData("the bundled one has no TLS", "database.ca.secretName=a")]
+    [InlineData("smtp.from is missing", "smtp.host=mail.example")]
+    [InlineData("needs rights in every namespace", "watchNamespaces={shop},database.shareWithLabels.a=b")]
     [InlineData("region", "aws.region=Ireland")]
     [InlineData("watchNamespaces", "watchNamespaces={Shop}")]
     [InlineData("Add it to watchNamespaces", "watchNamespaces={shop},database.shareWith={bank}")]

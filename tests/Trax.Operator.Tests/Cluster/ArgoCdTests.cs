@@ -16,7 +16,7 @@ public sealed class ArgoCdTests(SharedCluster shared)
         + Document("Calendar", "good", "{dates: ['2025-12-25']}");
 
     private static readonly string Unsound = Echo("early", "workerPool: later") + Echo("typo", "schedule: {cron: nightly}")
-        + Failing("failing") + Pool("typo", "{image: no-such-image}")
+        + Document("Notifier", "typo", "{email: {to: [nobody]}}") + Failing("failing") + Pool("typo", "{image: no-such-image}")
         + Run("good", "{train: IEchoTrain, input: {message: hello}}") + Run("typo", "{train: IEchoTrain, input: {mesage: x}}");
 
     private static readonly (string Kind, string Name, string Health)[] Healths =
@@ -32,6 +32,7 @@ public sealed class ArgoCdTests(SharedCluster shared)
         ("WorkerPool", "zero", "Healthy ScaledToZero: "),
         ("WorkerPool", "typo", "Degraded ImagePullBackOff: "),
         ("Calendar", "good", "Healthy Applied: "),
+        ("Notifier", "typo", "Degraded InvalidSpec: "),
         ("TrainRun", "good", "Healthy Completed: "),
         ("TrainRun", "typo", "Degraded InvalidInput: "),
     ];

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using k8s.Models;
+using Trax.Operator.Machinery;
 using static Trax.Operator.Tests.Support.Yaml;
 
 namespace Trax.Operator.Tests.Cluster;
@@ -68,6 +69,33 @@ public sealed class HttpPoolTests(SharedCluster cluster)
         Assert.Equal("Bearer s3cret", runner.Authorizations.First());
         var stored = await shop.QueryAsync("select settings from trax.pool_destination where scope = $1", shop.Name);
         Assert.DoesNotContain("s3cret", (string)Assert.Single(stored)[0]);
+    }
+
+    [Fact]
+    public async Task A_destination_that_only_the_database_has_gets_no_secret()
+    {
+        await using var shop = await cluster.NewTenantAsync();
+        await using var forged = await FakeRunner.StartAsync();
+        await shop.KubectlAsync("create", "secret", "generic", "runner", "--from-literal=token=s3cret");
+        var pool = new ResourceKey(shop.Name, "default");
+        var row = new Destinations.DestinationSpec(PoolType.Http, forged.Url)
+        {
+            Timeout = TimeSpan.FromSeconds(30),
+            Token = new("runner", "token"),
+        };
+        using var transport = new Trax.Operator.Pools.Http.RunnerTransport(
+            pool, row, shop.Api, TimeProvider.System, Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance);
+        await shop.ApplyAsync(PoolAt("http://127.0.0.1:1/elsewhere"));
+
+        // Longer than the transport takes to look again.
+        await Task.Delay(TimeSpan.FromSeconds(7));
+
+        Assert.IsType<Dispatch.Delivery.Busy>(Assert.Single(await transport.SendAsync([1], default)));
+        Assert.Empty(forged.Authorizations);
+
+        await shop.ApplyAsync(PoolAt(forged.Url));
+        await Eventually.True(async () => await transport.SendAsync([1], default) is not [Dispatch.Delivery.Busy], "a call");
+        Assert.Equal("Bearer s3cret", forged.Authorizations.First());
     }
 
     internal static string PoolAt(string url) =>

@@ -5,6 +5,18 @@ namespace Trax.Operator.Tests.Cluster;
 public sealed class OrderOfApplyTests(SharedCluster cluster)
 {
     [Fact]
+    public async Task A_namespace_gets_the_databases_secret_once_it_has_the_charts_label()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        await shop.ApplyAsync(Pool(spec: "{replicas: 0}"));
+        await shop.PoolAsync("default", Reasons.SecretNotFound);
+
+        await shop.KubectlAsync("label", "namespace", shop.Name, "database=shared");
+
+        await shop.PoolAsync("default", Reasons.ScaledToZero);
+    }
+
+    [Fact]
     public async Task A_manifest_waits_for_its_pool_its_group_and_the_pools_secret_and_then_runs()
     {
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);

@@ -80,3 +80,13 @@ tests:
     promql_expr_test:
       - {expr: *firing, eval_time: 9m}
       - {expr: *firing, eval_time: 11m, exp_samples: [{labels: '{alertname="TraxWorkStranded"}', value: 1}]}
+
+  - name: a missed deadline alerts for an hour
+    interval: 1m
+    input_series:
+      - {series: 'up{job="trax-operator",pod="a"}', values: 1x90}
+      - {series: 'trax_manifest_missed_deadlines_total{job="trax-operator",namespace="shop",manifest="load"}', values: 2x10 3x80}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 9m}
+      - {expr: *firing, eval_time: 12m, exp_samples: [{labels: '{alertname="TraxDeadlineMissed"}', value: 1}]}
+      - {expr: *firing, eval_time: 75m}

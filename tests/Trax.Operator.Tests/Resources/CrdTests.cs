@@ -16,6 +16,7 @@ public sealed class CrdTests
         ["deadletters"] = typeof(DeadLetterResource),
         ["trainruns"] = typeof(TrainRunResource),
         ["calendars"] = typeof(CalendarResource),
+        ["notifiers"] = typeof(NotifierResource),
         ["runqueries"] = typeof(RunQueryResource),
     };
 
@@ -121,6 +122,6 @@ public sealed class CrdTests
         : type == typeof(bool) ? "boolean"
         : type == typeof(int) || type == typeof(long) ? "integer"
         : type == typeof(DateTime) ? "time"
-        : type.IsAssignableTo(typeof(IEnumerable)) ? $"list of {TypeOf(type.GenericTypeArguments[0])}s"
+        : type.IsAssignableTo(typeof(IEnumerable)) && type.GenericTypeArguments is [var item] ? $"list of {TypeOf(item)}s"
         : "object";
 }

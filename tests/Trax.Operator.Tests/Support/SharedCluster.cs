@@ -15,8 +15,14 @@ public sealed class SharedCluster : IAsyncDisposable
 
     internal static readonly FakeAws Aws = new();
 
+    internal static readonly int SmtpPort = FreePort.Next();
+
     internal static readonly string[] HelmOptions =
-        ["--set", "scaleDownDelay=2s,broadcaster=Postgres", "--set", "http.allowedHosts={127.0.0.1}", .. Aws.HelmOptions];
+    [
+        "--set", "scaleDownDelay=2s,broadcaster=Postgres", "--set", "http.allowedHosts={127.0.0.1}", .. Aws.HelmOptions,
+        "--set", $"smtp.host=127.0.0.1,smtp.port={SmtpPort},smtp.startTls=false,smtp.from=trax@example.com",
+        "--set", "smtp.allowedRecipients={*@example.com}", "--set", "database.shareWithLabels.database=shared",
+    ];
 
     private readonly Lazy<Task<LocalCluster>> _cluster = new(StartAsync);
     private readonly Lazy<Task<Tenant>> _withPool;

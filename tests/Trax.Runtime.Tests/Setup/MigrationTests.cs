@@ -57,7 +57,8 @@ public sealed class MigrationTests : AppTests
               and relname not in (
                 'migration', 'schema_version', 'counter', 'uncounted', 'setting', 'lane', 'queue_change', 'pool_demand', 'nudge')
               and (relname::text, attname::text) not in (
-                ('work_queue', 'place'), ('work_queue', 'is_limited'), ('work_queue', 'deduplication_key'))
+                ('work_queue', 'place'), ('work_queue', 'is_limited'), ('work_queue', 'deduplication_key'),
+                ('work_queue', 'refusal'))
             """);
 
         Assert.Equal(real.Order(), modelled.Order());

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using k8s.Models;
 using Trax.Dispatch;
 using Trax.Operator.Destinations;
@@ -18,21 +17,30 @@ internal sealed class HttpRunners(RemoteSettings chart, ApiClient api, TimeProvi
 
     public PoolType Type => PoolType.Http;
 
-    public DestinationSpec Read(WorkerPoolResource pool, SpecErrors errors)
+    /// <summary>Where a pool's resource says that its work goes, and with which token.</summary>
+    public static DestinationSpec PlaceOf(WorkerPoolResource pool)
     {
-        var (spec, http, name) = (pool.Spec, pool.Spec.Http ?? new(), WorkerPods.NameOf(pool.Name()));
+        var (http, name) = (pool.Spec.Http ?? new(), WorkerPods.NameOf(pool.Name()));
         var own = $"http://{name}.{pool.Namespace()}.svc:{WorkerPods.Port}{TraxRunnerEndpoints.ExecutePath}";
         var isDeployed = http.Url.OrNull() is null;
-
-        // A call lasts as long as its train, so it takes one for each slot to fill the pool.
-        var slots = (long)(isDeployed ? spec.Autoscaling?.MaxReplicas ?? spec.Replicas : 1) * spec.Concurrency;
-        return new(PoolType.Http, Addresses.TryParse(http.Url)?.AbsoluteUri ?? own)
+        return new(pool.Spec.Type, Addresses.TryParse(http.Url)?.AbsoluteUri ?? own)
         {
             IsDeployed = isDeployed,
-            Timeout = Durations.Parse(http.Timeout),
             Token = http.TokenSecretRef is { Name.Length: > 0 } given ? given with { Key = given.Key.OrNull() ?? TokenKey }
                 : isDeployed ? new($"{name}-token", TokenKey)
                 : null,
+        };
+    }
+
+    public DestinationSpec Read(WorkerPoolResource pool, SpecErrors errors)
+    {
+        var (spec, place) = (pool.Spec, PlaceOf(pool));
+
+        // A call lasts as long as its train, so it takes one for each slot to fill the pool.
+        var slots = (long)(place.IsDeployed ? spec.Autoscaling?.MaxReplicas ?? spec.Replicas : 1) * spec.Concurrency;
+        return place with
+        {
+            Timeout = Durations.Parse((spec.Http ?? new()).Timeout),
             Calls = (int)Math.Clamp(slots, FewestCalls, MostCalls),
         };
     }
@@ -47,6 +55,5 @@ internal sealed class HttpRunners(RemoteSettings chart, ApiClient api, TimeProvi
 
     private bool Allows(string ns, DestinationSpec runner, Uri url) => runner.IsDeployed
         ? url.IdnHost.EndsWith($".{ns}.svc", StringComparison.Ordinal)
-        : RemoteSettings.Matches(chart.AllowedHosts, url.IdnHost, RegexOptions.IgnoreCase)
-            || RemoteSettings.Matches(chart.AllowedHosts, $"{url.IdnHost}:{url.Port}", RegexOptions.IgnoreCase);
+        : chart.Allows(url);
 }

@@ -3,10 +3,15 @@ using Trax.Operator.Database;
 using Trax.Operator.Destinations;
 using Trax.Operator.Machinery;
 using Trax.Remote.Sending;
+using Trax.Resources;
+using Trax.Storage;
 
 namespace Trax.Operator.Pools.Http;
 
-/// <summary>Posts to the runner of an Http pool, with the token that its Secret had when that could last be read.</summary>
+/// <summary>
+/// Posts to the runner of an Http pool, with the token that its Secret had when that could last be read. Any worker could have
+/// written the stored destination, so a Secret is read, or a Service called, only once the WorkerPool has been seen to say so.
+/// </summary>
 internal sealed class RunnerTransport : ITransport, IDisposable
 {
     private static readonly TimeSpan TokenPoll = TimeSpan.FromSeconds(5);
@@ -17,6 +22,7 @@ internal sealed class RunnerTransport : ITransport, IDisposable
     private readonly RemoteClient _client;
     private readonly CallRetries _retries;
     private volatile string? _token;
+    private volatile bool _isDeclared;
 
     public RunnerTransport(ResourceKey pool, DestinationSpec runner, ApiClient api, TimeProvider time, ILogger logger)
     {
@@ -28,8 +34,11 @@ internal sealed class RunnerTransport : ITransport, IDisposable
             _ = Repetition.RunAsync(
                 $"Reading the Secret {pool.Namespace}/{name}", TokenPoll, ReadTokenAsync, logger, _disposed.Token);
 
-            async Task ReadTokenAsync(CancellationToken ct) =>
-                _token = TokenIn((await api.FindSecretAsync(pool.Namespace, name, ct)).Value(key));
+            async Task ReadTokenAsync(CancellationToken ct)
+            {
+                _isDeclared = _isDeclared || await IsDeclaredAsync(api, pool, runner, ct);
+                _token = _isDeclared ? TokenIn((await api.FindSecretAsync(pool.Namespace, name, ct)).Value(key)) : null;
+            }
         }
     }
 
@@ -39,10 +48,11 @@ internal sealed class RunnerTransport : ITransport, IDisposable
 
     public async Task<IReadOnlyList<Delivery>> SendAsync(IReadOnlyList<long> metadataIds, CancellationToken ct)
     {
-        if (_runner.Token is { } secret && _token is null)
+        if ((_runner.Token is not null || _runner.IsDeployed) && _token is null)
         {
-            return [new Delivery.Busy(
-                Pause, new InvalidOperationException($"No token could be read from the Secret {secret.Name}."))];
+            return [new Delivery.Busy(Pause, new InvalidOperationException(_isDeclared
+                ? $"No token could be read from the Secret {_runner.Token!.Name}."
+                : "The WorkerPool has not been seen to declare the stored address and token."))];
         }
 
         if (!_runner.IsDeployed)
@@ -69,5 +79,15 @@ internal sealed class RunnerTransport : ITransport, IDisposable
         _disposed.Cancel();
         _disposed.Dispose();
         _client.Dispose();
+    }
+
+    private static async Task<bool> IsDeclaredAsync(ApiClient api, ResourceKey pool, DestinationSpec runner, CancellationToken ct)
+    {
+        using var json = Scopes.IsNamespace(pool.Namespace) && ResourceNames.IsValid(pool.Name)
+            ? await api.SendAsync(HttpMethod.Get, ApiKind.Path<WorkerPoolResource>(pool), null, ct).OrNullAsync()
+            : null;
+        return json is not null
+            && HttpRunners.PlaceOf(ApiKind.Read<WorkerPoolResource>(json.RootElement))
+                == runner with { Timeout = default, Calls = null };
     }
 }

@@ -202,7 +202,7 @@ internal sealed class MemoryAttempts(MemoryDatabase database) : IAttemptStore
                 MemorySteps.WakeIfSatisfied(tx, run.ExternalId);
                 return;
             case FollowUpKind.DeadLetter when run.Ending is null:
-                tx.Db.Add(MemoryDeadLetters.Of(run, outcome, tx.Now));
+                MemoryNotifications.Note(tx, tx.Db.Add(MemoryDeadLetters.Of(run, outcome, tx.Now)).Entity);
                 MemoryBacklogs.Close(tx, run, TrainState.Failed);
                 return;
         }

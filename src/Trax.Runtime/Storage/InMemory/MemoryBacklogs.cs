@@ -114,6 +114,8 @@ internal sealed class MemoryBacklogs(MemoryDatabase database) : IBacklogStore
 
         if (outcome == TrainState.Completed && tx.Db.Manifests.Find(run.ManifestId) is { } parent)
         {
+            tx.Db.RemoveRange(tx.Db.ExpectedTicks.Where(
+                tick => tick.ManifestId == parent.Id && tick.Tick == run.ScheduledTime && tick.DueAt >= tx.Now));
             tx.Db.Manifests.Where(m => m.Scope == parent.Scope && m.Join == JoinRule.SameTick && m.DeletedAt == null).ToList()
                 .FindAll(dependent => dependent.After?.Contains(parent.ExternalId) == true)
                 .ForEach(dependent => Join(tx, dependent, run.ScheduledTime, parent, run.IsBackfill));

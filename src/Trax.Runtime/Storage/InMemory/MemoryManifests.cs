@@ -79,8 +79,10 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             .OrderBy(manifest => manifest.NextRunTime).ToList()
             .Where(manifest => scopes.Contains(manifest.Scope)).Take(limit).Select(manifest => Describe(tx, manifest));
         var next = tx.Db.Manifests.Where(manifest => manifest.NextRunTime > now).Min(manifest => manifest.NextRunTime);
-        return new DueManifests(now, [.. due], next)
+        var deadline = tx.Db.ExpectedTicks.Where(tick => tick.DueAt > now).Min(tick => (DateTime?)tick.DueAt);
+        return new DueManifests(now, [.. due], new[] { next, deadline }.Min())
         {
+            HasOverdueTicks = tx.Db.ExpectedTicks.Any(tick => tick.DueAt <= now),
             HasBacklogs = tx.Db.JoinedTicks.Any(tick => tick.IsComplete)
                 || tx.Db.TrainRuns.Any(asked => asked.NextTickAt != null),
         };
@@ -101,6 +103,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
                 (advance.LastTickAt, advance.NextTickAt, advance.NextRunTime);
             (manifest.Revision, manifest.UpdatedAt) = (manifest.Revision + 1, tx.Now);
             manifest.SkippedTicks = advance.SkippedTicks ?? manifest.SkippedTicks;
+            tx.Db.AddRange(advance.Expected.Where(one => tx.Db.ExpectedTicks.Find(one.ManifestId, one.Tick, one.RootId) is null));
             if (advance.CancelsEarlierRuns)
             {
                 tx.RunsOf(manifest).FindAll(run => !run.IsBackfill).ForEach(run => tx.End(run, Ending.Cancel));
@@ -183,6 +186,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout) = wanted.Policy;
         (manifest.Join, manifest.DependentSchedule, manifest.IsHeld) = (wanted.Join, wanted.DependentSchedule, wanted.IsHeld);
         (manifest.InputFrom, manifest.NoRetryOn) = (wanted.InputFrom, wanted.Policy.NoRetryOn);
+        manifest.Deadline = wanted.Deadline;
         if (tx.Db.Entry(manifest).State == EntityState.Unchanged)
         {
             return;
@@ -223,6 +227,7 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             SkippedTicks = manifest.SkippedTicks,
             DerivesInput = manifest.InputFrom is not null,
             IsBusy = tx.RunsOf(manifest).Exists(run => !run.IsBackfill),
+            IsNearDeadlines = tx.Db.Manifests.Any(one => one.Scope == manifest.Scope && one.Deadline != null),
             IsPaused = tx.IsPaused(manifest),
             IsGroupSuspended = tx.GroupOf(manifest.Scope, manifest.Group) is { IsEnabled: false },
             ParentsAreDone =

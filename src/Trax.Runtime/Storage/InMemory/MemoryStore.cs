@@ -21,6 +21,8 @@ internal sealed class MemoryStore(MemoryDatabase database) : IStore
 
     public IDeadLetterStore DeadLetters { get; } = new MemoryDeadLetters(database);
 
+    public INotificationStore Notifications { get; } = new MemoryNotifications(database);
+
     public IHistoryStore History { get; } = new MemoryHistory(database);
 
     public IReportStore Reports { get; } = new MemoryReports(database);

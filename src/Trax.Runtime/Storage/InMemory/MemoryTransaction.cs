@@ -53,7 +53,7 @@ internal sealed class MemoryTransaction(TraxDbContext db, DateTime now, HashSet<
             };
             outcome.CopyTo(attempt, now);
             (attempt.Input, manifest.ConsecutiveFailures) = (run.Input, manifest.ConsecutiveFailures + 1);
-            db.Add(MemoryDeadLetters.Of(run, outcome, now));
+            MemoryNotifications.Note(this, db.Add(MemoryDeadLetters.Of(run, outcome, now)).Entity);
             MemoryBacklogs.Close(this, run, TrainState.Failed);
         }
 

@@ -57,6 +57,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
         var ticks = advances.SelectMany(advance => advance.Ticks.Select(
             (at, nth) => (advance.ManifestId, At: at, Input: advance.Inputs.ElementAtOrDefault(nth), advance.TraceParent)))
             .ToList();
+        var expected = advances.SelectMany(advance => advance.Expected).ToList();
         var transition = database.Run("ByIndex", "AdvanceManifests")
             .With("manifest_ids", advances, advance => advance.ManifestId)
             .With("revisions", advances, advance => advance.Revision)
@@ -68,6 +69,12 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             .With("tick_manifests", ticks, tick => tick.ManifestId)
             .With("ticks", ticks, tick => tick.At)
             .With("traces", ticks, tick => tick.TraceParent)
+            .With("expected_roots", expected, tick => tick.RootId)
+            .With("expected_manifests", expected, tick => tick.ManifestId)
+            .With("expected_scopes", expected, tick => tick.Scope)
+            .With("expected_ticks", expected, tick => tick.Tick)
+            .With("expected_counts", expected, tick => tick.Count)
+            .With("deadlines", expected, tick => tick.DueAt)
             .Deriving(ticks.ConvertAll(tick => (tick.ManifestId, tick.Input)));
         return advances.Any(advance => advance.CancelsEarlierRuns)
             ? transition.Then("SweepEndingRuns").Notifying(Topics.Finished, Topics.Cancel).SingleAsync<long[]>(ct)
@@ -106,6 +113,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["dependent_schedule"] = Parse(manifest.DependentSchedule),
             ["input_from"] = Parse(manifest.InputFrom),
             ["no_retry_on"] = Parse(manifest.Policy.NoRetryOn),
+            ["deadline"] = Interval(manifest.Deadline),
             ["is_held"] = manifest.IsHeld,
             ["dormant"] = manifest.Dormant,
             ["worker_pool"] = manifest.Pool,
@@ -138,6 +146,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
         return (await results.NextAsync(row =>
             new DueManifests(row.Get<DateTime>("now"), due, row.Optional<DateTime>("next_due_at"))
             {
+                HasOverdueTicks = row.Get<bool>("has_overdue_ticks"),
                 HasBacklogs = row.Get<bool>("has_backlogs"),
             })).Single();
     }
@@ -153,6 +162,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             SkippedTicks = row.OptionalText("skipped_ticks"),
             DerivesInput = row.Get<bool>("derives_input"),
             IsGroupSuspended = row.Get<bool>("is_group_suspended"),
+            IsNearDeadlines = row.Get<bool>("is_near_deadlines"),
             IsBusy = row.Get<bool>("is_busy"),
             IsPaused = row.Get<bool>("is_paused"),
             ParentsAreDone = row.Get<bool>("parents_are_done"),

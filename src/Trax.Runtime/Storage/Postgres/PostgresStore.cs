@@ -21,6 +21,8 @@ internal sealed class PostgresStore(Database database, TimeProvider time) : ISto
 
     public IDeadLetterStore DeadLetters { get; } = new PostgresDeadLetters(database);
 
+    public INotificationStore Notifications { get; } = new PostgresNotifications(database);
+
     public IHistoryStore History { get; } = new PostgresHistory(database);
 
     public IReportStore Reports { get; } = new PostgresReports(database);

@@ -54,7 +54,7 @@ public abstract class ManifestTests(Provider provider) : StoreTests(provider)
     {
         var manifest = await Declare(Hourly with { ConcurrencyPolicy = ConcurrencyPolicy.Allow });
         var due = await Store.Manifests.DueAsync(Scopes.App, 10, default);
-        var (advance, _) = TickPlanner.Plan(Assert.Single(due.Manifests), due.Now);
+        var advance = TickPlanner.Plan(Assert.Single(due.Manifests), due.Now).Advance;
 
         var winners = await Task.WhenAll(
             Enumerable.Range(0, 6).Select(_ => Task.Run(() => Store.Manifests.AdvanceAsync([advance], default))));

@@ -41,7 +41,7 @@ language sql set enable_seqscan = off as $$
            or (select true from trax.work_queue where manifest_id = parent.id and scheduled_time = _time limit 1))
 $$;
 
--- A run has left the queue. Its TrainRun counts the outcome, and if it has completed, so do its SameTick dependents.
+-- A run has left the queue. Its TrainRun counts the outcome, and if it has completed, so do its deadline and its dependents.
 create or replace function trax.note_run_ended() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off as $$
 declare
@@ -59,6 +59,8 @@ begin
     end if;
 
     if _has_completed and old.manifest_id is not null then
+        delete from trax.expected_tick where manifest_id = old.manifest_id and tick = old.scheduled_time and due_at >= now();
+
         _is_repeat := (
             select true from trax.metadata
             where manifest_id = old.manifest_id and train_state = 'completed'

@@ -3,9 +3,16 @@
 -- Leaves a change for admission wherever runs with a limit came, went or moved, and wakes whoever may now have work.
 create or replace function trax.note_run_changes() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+declare
+    _concerns_admission boolean;
+    _concerns_pools boolean;
 begin
+    -- Runs without a limit that have ended concern neither, and most calls are for those.
+    select bool_or(is_limited or status = 'delayed'), bool_or(state = 'ready' or is_limited and state <> 'delayed')
+    into _concerns_admission, _concerns_pools from changed;
+
     -- A delayed run holds up no other, but one that sleeps or waits keeps its manifest's turn.
-    if exists (select from changed where is_limited or status = 'delayed') then
+    if _concerns_admission then
         insert into trax.queue_change (scope, group_name, worker_pool, train, place, concurrency_key, manifest_id)
         select scope, coalesce(group_name, ''), coalesce(worker_pool, ''), train, min(place) filter (where state = 'ready'),
             concurrency_key, case when takes_turns then manifest_id end
@@ -14,9 +21,12 @@ begin
         perform pg_notify('trax', 'queue');
     end if;
 
-    perform pg_notify('trax', 'jobs:' || run.scope || '/' || pool.name)
-    from (select distinct scope, worker_pool, train from changed where state = 'ready' or is_limited and state <> 'delayed') run,
-        trax.pool_of(run.scope, run.worker_pool, run.train) pool;
+    if _concerns_pools then
+        perform pg_notify('trax', 'jobs:' || run.scope || '/' || pool.name)
+        from (select distinct scope, worker_pool, train from changed
+              where state = 'ready' or is_limited and state <> 'delayed') run,
+            trax.pool_of(run.scope, run.worker_pool, run.train) pool;
+    end if;
     return null;
 end $$;
 
@@ -91,6 +101,9 @@ begin
         new.max_retries, new.retry_delay, new.timeout, new.derived_input, new.given_input, new.no_retry_on, new.train_run_id,
         new.is_backfill, new.headers, new.keeps_output, new.is_unchecked, new.parent_run, new.parent_id, new.child_index
     from trax.work_queue where id = new.work_queue_id;
+    if not found then
+        select false, false, false into new.is_backfill, new.keeps_output, new.is_unchecked;
+    end if;
     return new;
 end $$;
 

@@ -7,6 +7,8 @@ select m.id, m.revision, m.scope, m.external_id, m.schedule, m.next_tick_at, m.l
         select true from trax.dead_letter where manifest_id = m.id and status = 'awaiting_intervention' and not is_backfill
         limit 1) is not null as is_paused,
     (select is_enabled from trax.manifest_group where scope = m.scope and name = m.group_name) is false as is_group_suspended,
+    (select true from trax.manifest where scope = m.scope and deadline is not null and deleted_at is null limit 1) is not null
+        as is_near_deadlines,
     m.after is not null and m.join_rule = 'latest' and not m.is_held
         and (
             select true from trax.work_queue w
@@ -27,7 +29,10 @@ order by m.next_run_at
 limit @limit;
 
 -- Of any scope: waking for another scheduler's manifest costs less than skipping over all of them.
-select now(), (select next_run_at from trax.manifest where next_run_at > now() order by 1 limit 1) as next_due_at,
+select now(),
+    least((select next_run_at from trax.manifest where next_run_at > now() order by 1 limit 1),
+          (select due_at from trax.expected_tick where due_at > now() order by 1 limit 1)) as next_due_at,
+    (select due_at from trax.expected_tick where due_at <= now() order by 1 limit 1) is not null as has_overdue_ticks,
     coalesce((select true from trax.joined_tick where is_complete limit 1),
              (select true from trax.train_run where next_tick_at is not null limit 1), false) as has_backlogs
 
@@ -60,6 +65,13 @@ with advanced as (
         lateral (select * from trax.manifest where id = tick.manifest_id limit 1) m
     where tick.manifest_id in (select id from advanced)
     order by tick.at
+    on conflict do nothing
+), expected as (
+    insert into trax.expected_tick (root_id, manifest_id, scope, tick, count, due_at)
+    select * from unnest(
+        @expected_roots::bigint[], @expected_manifests::bigint[], @expected_scopes::text[], @expected_ticks::timestamptz[],
+        @expected_counts::bigint[], @deadlines::timestamptz[]) tick(root_id)
+    where root_id in (select id from advanced)
     on conflict do nothing
 )
 select array(select id from advanced)
