@@ -15,11 +15,16 @@ database:
   # Secret of CloudNativePG. Without one, the chart runs the bundled PostgreSQL.
   existingSecret: ""
   existingSecretKey: uri
-  # Namespaces in which the operator keeps a copy of the address, as the Secret trax-database, for their pools.
+  # Namespaces in which the operator keeps the database's address, as the Secret trax-database, for their pools.
   # Left at null, it is [default] with the bundled database and none otherwise.
   shareWith: null
   # Further such namespaces, by their labels, as in {trax.dev/database: shared}. Whoever can set those can use the database.
   shareWithLabels: {}
+  # Shared: each of those namespaces can read and change all of Trax's data. Namespace: each gets a role in PostgreSQL that
+  # reaches only its own rows, for which the database's user needs CREATEROLE.
+  isolation: Shared
+  # With Namespace, how old a role gets before it is replaced, which rolls the namespace's pools: a duration, or "never".
+  rotateAfter: 30d
   # The certificates that the database's is checked against, from a Secret or a ConfigMap in the release's namespace.
   # The operator and the pods of every pool get them.
   ca:

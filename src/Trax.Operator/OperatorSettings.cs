@@ -33,6 +33,12 @@ internal sealed record OperatorSettings
     /// <summary>A label selector for further such namespaces.</summary>
     public string? ShareDatabaseSelector { get; init; }
 
+    /// <summary>Whether each of those namespaces gets a role that reaches only its own rows.</summary>
+    public bool IsolatesNamespaces { get; init; }
+
+    /// <summary>How old such a role gets before it is replaced. Null is never.</summary>
+    public TimeSpan? RotateRolesAfter { get; init; } = TimeSpan.FromDays(30);
+
     /// <summary>Where people reach the dashboard, for links. Null if it is off.</summary>
     public string? DashboardUrl { get; init; }
 
@@ -67,6 +73,16 @@ internal sealed record OperatorSettings
             FixedUserIds = section.GetValue(nameof(FixedUserIds), defaults.FixedUserIds),
             ShareDatabaseWith = Names(nameof(ShareDatabaseWith)) ?? [],
             ShareDatabaseSelector = section[nameof(ShareDatabaseSelector)],
+            IsolatesNamespaces = section["DatabaseIsolation"] switch
+            {
+                null or "Shared" => false,
+                "Namespace" => true,
+                var other => throw new InvalidOperationException(
+                    $"Trax__Operator__DatabaseIsolation: \"{other}\" is neither Shared nor Namespace."),
+            },
+            RotateRolesAfter = section[nameof(RotateRolesAfter)] == "never"
+                ? null
+                : Duration(nameof(RotateRolesAfter)) ?? defaults.RotateRolesAfter,
             DashboardUrl = section[nameof(DashboardUrl)],
             Scopes = new(Names("WatchNamespaces")),
             WorkerImage = section[nameof(WorkerImage)] ?? defaults.WorkerImage,

@@ -12,6 +12,7 @@ internal static class Marks
     public const string Manifest = "trax.dev/manifest";
     public const string Pool = "trax.dev/worker-pool";
     public const string Attempt = "trax.dev/attempt-id";
+    public const string PoolRoles = "trax.dev/pool-roles";
     public const string ManagedBy = "app.kubernetes.io/managed-by";
     public const string Operator = "trax-operator";
 

@@ -26,6 +26,8 @@ internal static class Comparisons
     private static readonly Run WarmDrain = new("drain-on-history", 100_000);
     private static readonly Run PgBoss = new("pg-boss drain", 100_000);
     private static readonly Run Graphile = new("graphile-worker drain", 100_000);
+    private static readonly Run Isolated = new("drain-isolated", 100_000);
+    private static readonly Run Shared = new("drain-shared", 100_000);
     private static readonly Run Durable = new("durable", 50_000);
     private static readonly Run Asleep = new("asleep", 1_000_000);
     private static readonly Run Awake = new("asleep", 1);
@@ -50,6 +52,8 @@ internal static class Comparisons
         new("limits", "over 2,000 groups, jobs/s", "rate", new("drain-groups", 100_000), Usual, Drain),
         new("limits", "in a group with a cap of 500, jobs/s", "rate", new("drain-capped", 100_000), Usual, Drain),
         new("client", "queued through ITrainClient, jobs/s", "rate", new("drain-client", 100_000), "QueueManyAsync", Drain),
+        new("isolation", "draining as an isolated namespace, jobs/s", "rate", Isolated, "shared", Shared),
+        new("isolation", "with the time to queue them, jobs/s", "rateWithEnqueueing", Isolated, "shared", Shared),
         new("durable", "three stored steps, first enqueue to last outcome, runs/s", "rateWithEnqueueing",
             Durable, "DBOS, started directly", new("dbos direct", 2_000)),
         new("durable", "", "rateWithEnqueueing", Durable, "DBOS, from its queue", new("dbos queued", 2_000)),

@@ -54,9 +54,10 @@ internal static class App
         });
 
     /// <summary>A worker without a scheduler, as in a pool.</summary>
-    public static IHost BuildWorker(string database, int slots = WorkerCount)
+    public static IHost BuildWorker(string database, int slots = WorkerCount, string? scope = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
+        builder.Configuration["Trax:Scope"] = scope;
         builder.Services
             .AddTrax(trax => trax.AddEffects(effects => effects.UsePostgres(database)).AddMediator(typeof(App).Assembly))
             .AddTraxWorker(options => options.WorkerCount = slots);

@@ -88,7 +88,7 @@ internal static class Draining
     }
 
     /// <summary>Stopping the host waits for every outcome to be committed, so the clock runs until then.</summary>
-    private static async Task<Figures> DrainAsync(IHost app, string database, int jobs, Func<Task> enqueue, IHost worker)
+    public static async Task<Figures> DrainAsync(IHost app, string database, int jobs, Func<Task> enqueue, IHost worker)
     {
         // Migrates and connects, as the peers do before their clocks start.
         await app.Get<ITrainExecutionService>().QueueManyAsync(nameof(INoopTrain), []);

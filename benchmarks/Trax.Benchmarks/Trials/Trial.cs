@@ -9,6 +9,8 @@ internal static class Trial
         ["drain-8"] = (database, jobs) => Draining.QueuedAsync(database, jobs, slots: 8),
         ["drain-500"] = (database, jobs) => Draining.QueuedAsync(database, jobs, Draining.ManySlots),
         ["drain-client"] = Draining.ThroughClientAsync,
+        ["drain-shared"] = (database, jobs) => Isolating.DrainAsync(database, jobs, isolates: false),
+        ["drain-isolated"] = (database, jobs) => Isolating.DrainAsync(database, jobs, isolates: true),
         ["durable"] = DurableTrains.ThreeStepsAsync,
         ["asleep"] = DurableTrains.BesideSleepersAsync,
         ["drain-keys"] = Draining.OverKeysAsync,

@@ -63,6 +63,17 @@ helm.sh/chart: {{ printf "%s-%s" $root.Chart.Name $root.Chart.Version | replace 
 {{- join "," $terms -}}
 {{- end }}
 
+{{/* Not empty with database.isolation: Namespace. */}}
+{{- define "trax.isolates" -}}
+{{- if eq (toString .Values.database.isolation) "Namespace" -}}
+  {{- if has .Release.Namespace (include "trax.shareWith" . | splitList ",") -}}
+    {{- $why := "database.isolation cannot confine %s, whose pods can read the operator's own Secret." -}}
+    {{- fail (printf (print $why " Set database.shareWith without it, or install Trax elsewhere.") .Release.Namespace) -}}
+  {{- end -}}
+  true
+{{- end -}}
+{{- end }}
+
 {{- define "trax.containerSecurity" -}}
 allowPrivilegeEscalation: false
 readOnlyRootFilesystem: true

@@ -84,6 +84,10 @@ spec:
             {{- with include "trax.shareSelector" . }}
             - {name: Trax__Operator__ShareDatabaseSelector, value: {{ quote . }}}
             {{- end }}
+            {{- if include "trax.isolates" . }}
+            - {name: Trax__Operator__DatabaseIsolation, value: Namespace}
+            - {name: Trax__Operator__RotateRolesAfter, value: {{ .Values.database.rotateAfter | default "30d" | quote }}}
+            {{- end }}
             {{- include "trax.remoteEnv" . | nindent 12 }}
             {{- include "trax.notificationEnv" . | nindent 12 }}
             {{- with .Values.extraEnv }}

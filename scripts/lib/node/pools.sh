@@ -29,6 +29,8 @@ check_pools() {
   in_background port-forward kubectl --namespace trax-system port-forward deployment/trax-operator 8081
   expect "the dashboard through a port-forward" "<title>[^<]*Trax" curl --silent --location --noproxy '*' http://localhost:8081/
 
+  expect "the namespace has a role that is no superuser" "^shop f$" \
+    sql "select scope || ' ' || left(rolsuper::text, 1) from trax.tenant join pg_roles on rolname = role"
   check_pool standalone "$samples" "$echo"
   check_pool http "type: Http, $samples" "$echo"
   check_pool injected "image: 'localhost/runtime-deps:1', allowCommands: true, injectWorker: true" \

@@ -5,6 +5,7 @@ using k8s;
 using k8s.Autorest;
 using k8s.Models;
 using Trax.Operator.Machinery;
+using Trax.Resources;
 
 namespace Trax.Operator.Database;
 
@@ -40,7 +41,12 @@ internal static class BundledDatabase
         var password = RandomNumberGenerator.GetHexString(48, lowercase: true);
         var secret = new V1Secret
         {
-            Metadata = new() { Name = settings.DatabaseSecret },
+            // This user is a superuser, so pools get roles of their own. Those of a database that 0.1 made may rely on having it.
+            Metadata = new()
+            {
+                Name = settings.DatabaseSecret,
+                Annotations = new Dictionary<string, string> { [Marks.PoolRoles] = "true" },
+            },
             StringData = new Dictionary<string, string>
             {
                 ["password"] = password,

@@ -52,19 +52,25 @@ internal sealed record RemoteSettings
     public bool Allows(Uri url) => Matches(AllowedHosts, url.IdnHost, RegexOptions.IgnoreCase)
         || Matches(AllowedHosts, $"{url.IdnHost}:{url.Port}", RegexOptions.IgnoreCase);
 
-    /// <summary>A region that differed from the address's would lead to a namesake that the allow-list does not mean.</summary>
+    /// <summary>Any worker could have written a stored region, which is part of the host that gets signed calls.</summary>
+    public static string? WhyNotIn(DestinationSpec destination, string? regionInAddress) =>
+        ProblemWith(destination.Region, regionInAddress) is { } problem ? $"region: {problem}" : null;
+
     public string? RegionOf(string field, string? stated, string? inAddress, SpecErrors errors)
     {
         var region = stated.OrNull() ?? inAddress ?? Region;
-        var problem = region is null ? "is missing. Give one, such as us-east-1, or set the chart value aws.region."
-            : !Regions.IsName(region) ? $"{Quote(region)} is not a region. Give one like us-east-1."
-            : inAddress is not null && region != inAddress ? $"is {region}, but the address is in {inAddress}. Leave it out."
-            : null;
-        if (problem is not null)
+        if (ProblemWith(region, inAddress) is { } problem)
         {
             errors.Add(field, problem);
         }
 
         return region;
     }
+
+    /// <summary>A region that differed from the address's would lead to a namesake that the allow-list does not mean.</summary>
+    private static string? ProblemWith(string? region, string? inAddress) =>
+        region is null ? "is missing. Give one, such as us-east-1, or set the chart value aws.region."
+        : !Regions.IsName(region) ? $"{Quote(region)} is not a region. Give one like us-east-1."
+        : inAddress is not null && region != inAddress ? $"is {region}, but the address is in {inAddress}. Leave it out."
+        : null;
 }

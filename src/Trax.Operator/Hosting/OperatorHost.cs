@@ -118,6 +118,7 @@ internal static class OperatorHost
         services.AddScoped<PoolCatalogue>().AddScoped<RouteTable>().AddScoped<Backlogs>().AddScoped<PoolDeployments>();
         services.AddScoped<PoolProvider>().AddPoolKinds();
         services.AddScoped<WorkerReadiness>().AddScoped<DatabaseAuthority>();
+        services.AddScoped<NamespaceRoles>().AddScoped<DatabaseSecretSharing>();
         services.AddScoped<ManifestDeclarations>().AddScoped<ManifestStates>();
         services.AddScoped<TrainRunStarter>().AddScoped<TrainRunProgress>();
         services.AddScoped<NotifierChannels>().AddScoped<Recipients>().AddScoped<SkippedTickEvents>();
@@ -133,6 +134,6 @@ internal static class OperatorHost
         services.AddScoped<ILeaderTask, TrainRunController>();
         services.AddScoped<ILeaderTask, QueryController>();
         services.AddScoped<ILeaderTask, DeadLetterController>();
-        services.AddScoped<ILeaderTask, DatabaseSecretSharing>();
+        services.AddScoped<ILeaderTask>(scope => scope.GetRequiredService<DatabaseSecretSharing>());
     }
 }

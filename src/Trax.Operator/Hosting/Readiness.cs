@@ -1,6 +1,7 @@
 using Trax.Loops;
 using Trax.Operator.Machinery;
 using Trax.Storage.Postgres;
+using Trax.Storage.Postgres.Tenants;
 
 namespace Trax.Operator.Hosting;
 
@@ -8,15 +9,17 @@ namespace Trax.Operator.Hosting;
 /// What /readyz answers. An API server that is down does not count, since ticks and dispatch go on without it.
 /// </summary>
 internal sealed class Readiness(
-    Storage.Postgres.Database database, Wakeups wakeups, Leadership leadership, ILogger<Readiness> logger)
+    Storage.Postgres.Database database, Wakeups wakeups, Leadership leadership, OperatorSettings settings,
+    ILogger<Readiness> logger)
 {
     /// <summary>Less than the probe's own timeout, so that the answer has the cause.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(4);
 
     private readonly FailureLog _failures = new("Writing to the database", logger);
+    private readonly FailureLog _lacks = new("Isolating the namespaces", logger);
 
     public async Task<IResult> AnswerAsync(CancellationToken ct) =>
-        (await WhyDatabaseIsDownAsync(ct) ?? leadership.Fault) is { } cause
+        (await WhyDatabaseIsDownAsync(ct) ?? leadership.Fault ?? await WhyNotIsolatedAsync(ct)) is { } cause
             ? Results.Text(cause, statusCode: StatusCodes.Status503ServiceUnavailable)
             : Results.Text("ok");
 
@@ -33,5 +36,17 @@ internal sealed class Readiness(
             _failures.Report(error, ct);
             return Outage.Describe(error);
         }
+    }
+
+    /// <summary>Every replica asks, so that an upgrade which turns isolation on does not seem to have worked.</summary>
+    private async Task<string?> WhyNotIsolatedAsync(CancellationToken ct)
+    {
+        if (!settings.IsolatesNamespaces || (await RoleSetup.ReadAsync(database, ct)).Lack is not { } lack)
+        {
+            return null;
+        }
+
+        _lacks.Report(new MissingGrantException(lack), ct);
+        return $"database.isolation: {lack}";
     }
 }

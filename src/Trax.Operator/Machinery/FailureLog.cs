@@ -1,5 +1,6 @@
 using System.Data.Common;
 using k8s.Autorest;
+using Trax.Storage.Postgres.Tenants;
 
 namespace Trax.Operator.Machinery;
 
@@ -36,6 +37,7 @@ internal sealed partial class FailureLog(string activity, ILogger logger)
     /// <summary>A stack trace helps with a bug, but says nothing about a server that is down.</summary>
     private static bool IsFromOutside(Exception? error) =>
         error is HttpOperationException or HttpRequestException or DbException or OperationCanceledException
+            or MissingGrantException or TimeoutException
         || (error is not null && IsFromOutside(error.InnerException));
 
     [LoggerMessage(LogLevel.Warning, "{Activity} failed, and will be tried again: {Cause}")]

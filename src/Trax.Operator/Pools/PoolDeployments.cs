@@ -13,7 +13,7 @@ namespace Trax.Operator.Pools;
 /// <summary>Runs the pods of the pools that Trax deploys.</summary>
 internal sealed class PoolDeployments(
     ApiClient api, ClusterView cluster, Backlogs backlogs, EventRecorder events, WorkerReadiness readiness,
-    DatabaseAuthority authority, OperatorSettings settings, TimeProvider time)
+    DatabaseAuthority authority, DatabaseSecretSharing sharing, OperatorSettings settings, TimeProvider time)
 {
     private static readonly TimeSpan SecretPoll = TimeSpan.FromSeconds(5);
 
@@ -98,6 +98,11 @@ internal sealed class PoolDeployments(
     {
         var (name, key) = pool.Spec.Database.SecretRef;
         var secret = await api.FindSecretAsync(pool.Namespace(), name, ct);
+        if (secret is null && name == DatabaseSecretRef.DefaultName && sharing.FaultIn(pool.Namespace()) is { } fault)
+        {
+            return new(Verdict.Waiting(Reasons.SecretNotFound, $"The operator cannot make the Secret \"{name}\". {fault}"));
+        }
+
         if (secret.Value(key) is not { } address)
         {
             return new(Verdict.Waiting(Reasons.SecretNotFound, secret is null

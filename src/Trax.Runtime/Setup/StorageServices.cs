@@ -48,7 +48,7 @@ internal static class StorageServices
             OnCancelled = Announcing(provider),
         });
         services.AddSingleton<IHostedService>(provider => setup.WaitsForDatabase
-            ? ActivatorUtilities.CreateInstance<DatabaseStartup>(provider, IsScoped(provider))
+            ? ActivatorUtilities.CreateInstance<DatabaseStartup>(provider, provider.GetRequiredService<Placement>().Scope)
             : new NoService());
         services.AddSingleton<PostgresJobPools>();
         services.AddHostedService<NotificationListener>().AddHostedService<SchemaWatch>();

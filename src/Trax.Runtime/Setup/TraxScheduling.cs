@@ -1,5 +1,4 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Trax.Dispatch;
 using Trax.Execution;
 using Trax.History;
@@ -146,7 +145,4 @@ public static class TraxScheduling
                 .Configure<Placement>((options, placement) => options.ServesPool |= !placement.IsScoped);
         }
     }
-
-    private static void AddUnlessScoped(this IServiceCollection services, Func<IServiceProvider, IHostedService> create) =>
-        services.AddSingleton(provider => provider.GetRequiredService<Placement>().IsScoped ? new NoService() : create(provider));
 }

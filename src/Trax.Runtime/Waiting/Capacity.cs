@@ -35,14 +35,21 @@ internal sealed class Capacity
         var active = await db.WorkQueues.Where(run => run.Status == WorkQueueStatus.Dispatched)
             .GroupBy(run => new { run.Scope, run.Group }, (key, rows) => new { key, Count = rows.Count() })
             .ToDictionaryAsync(row => (row.key.Scope, row.key.Group), row => row.Count, ct);
-        var policies = await db.SchedulerPolicies.AsNoTracking().ToListAsync(ct);
+        List<(SchedulerPolicy, int)> policies = [];
+        foreach (var policy in await db.SchedulerPolicies.AsNoTracking().ToListAsync(ct))
+        {
+            // An isolated namespace sees only its own runs, and the cap counts those of all.
+            policies.Add((policy, policy.MaxActiveJobs is not null && db.Database.IsNpgsql()
+                ? await db.Database.SqlQuery<int>($"""select trax.active_runs({policy.Name}) as "Value" """).SingleAsync(ct)
+                : active.Where(row => policy.Covers(row.Key.Scope)).Sum(row => row.Value)));
+        }
+
         return new Capacity
         {
             Now = now,
             Routes = await db.Routes.AsNoTracking().Where(route => scopes.Contains(route.Scope)).ToListAsync(ct),
             Groups = await ReadGroupsAsync(db, runs, active, now, ct),
-            Policies = policies.ConvertAll(
-                policy => (policy, active.Where(row => policy.Covers(row.Key.Scope)).Sum(row => row.Value))),
+            Policies = policies,
             Workers = await ReadWorkersAsync(db, scopes, now, ct),
             Destinations = await db.PoolActivities.AsNoTracking()
                 .Where(pool => scopes.Contains(pool.Scope) && pool.SenderExpiresAt > now)

@@ -12,6 +12,9 @@ internal sealed record NodeSettings(string Role = "worker")
     /// <summary>A file with the same address, as a pool's pod has its Secret.</summary>
     public string? DatabaseFile { get; init; }
 
+    /// <summary>The namespace that it works for, if any.</summary>
+    public string? Scope { get; init; }
+
     public TimeSpan Lease { get; init; } = Rig.DefaultLease;
 
     /// <summary>Whether it is the program that was built on the first release.</summary>
@@ -49,6 +52,7 @@ internal sealed class Node : IAsyncDisposable
             {
                 ["Trax__Database"] = settings.Database,
                 ["Trax__DatabaseFile"] = settings.DatabaseFile,
+                ["Trax__Scope"] = settings.Scope,
                 ["Trax__Concurrency"] = $"{settings.Concurrency}",
                 ["Trax__DrainTimeout"] = settings.DrainTimeout,
                 ["WEBHOOK"] = settings.Webhook,

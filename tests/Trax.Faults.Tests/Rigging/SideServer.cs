@@ -31,6 +31,7 @@ internal sealed class SideServer : IAsyncDisposable
         unix_socket_dir =
         auth_type = scram-sha-256
         auth_file = users
+        auth_user = postgres
         pool_mode = transaction
         default_pool_size = 6
         max_client_conn = 500

@@ -178,6 +178,8 @@ public sealed class ChartTests
     [InlineData("the bundled one has no TLS", "database.ca.secretName=a")]
     [InlineData("smtp.from is missing", "smtp.host=mail.example")]
     [InlineData("needs rights in every namespace", "watchNamespaces={shop},database.shareWithLabels.a=b")]
+    [InlineData("isolation", "database.isolation=Team")]
+    [InlineData("cannot confine default", "database.isolation=Namespace")]
     [InlineData("region", "aws.region=Ireland")]
     [InlineData("watchNamespaces", "watchNamespaces={Shop}")]
     [InlineData("Add it to watchNamespaces", "watchNamespaces={shop},database.shareWith={bank}")]

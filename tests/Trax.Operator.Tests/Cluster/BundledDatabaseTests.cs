@@ -24,6 +24,8 @@ public sealed partial class BundledDatabaseTests
             && found.Status.LastSuccessTime is not null);
         await shop.AwaitAsync<WorkerPoolResource>(
             "default", pool => pool.Status is { Backlog: 0, ReadyReplicas: 1, Trains: [_, ..] });
+        var pools = (await shop.FindAsync<V1Secret>("trax-database")).Value("uri")!;
+        Assert.Equal(false, await Addresses.AskAsync(pools, "select rolsuper from pg_roles where rolname = current_user"));
         await PodSecurity.AssertServerAdmitsAsync(local, "default", "trax-system");
 
         // Four renewals of the Lease take longer than any of the operator's polls.
@@ -45,6 +47,7 @@ public sealed partial class BundledDatabaseTests
         await system.KubectlAsync("rollout", "status", "deployment/trax-operator", "--timeout=120s");
 
         Assert.Equal(password, (await system.FindAsync<V1Secret>("trax-database")).Value("password"));
+        Assert.Equal(pools, (await shop.FindAsync<V1Secret>("trax-database")).Value("uri"));
         Assert.DoesNotContain(
             password, await local.KubectlAsync("get", "trax,events,deployments,pods", "--all-namespaces", "-o", "yaml"));
         Assert.All(

@@ -35,10 +35,24 @@ public sealed class DestinationTests
     [InlineData("Lambda", "payroll:x-runner", false)]
     public void Only_what_the_chart_lists_is_allowed_and_by_default_nothing(string type, string address, bool isAllowed)
     {
-        var destination = new DestinationSpec(Enum.Parse<PoolType>(type), address);
+        var destination = new DestinationSpec(Enum.Parse<PoolType>(type), address)
+        {
+            Region = address.Contains("us-east-2") ? "us-east-2" : "eu-west-1",
+        };
 
         Assert.Equal(isAllowed, KindOf(destination.Type, Chart).WhyNot("shop", destination) is null);
         Assert.Contains("chart value", KindOf(destination.Type).WhyNot("shop", destination));
+    }
+
+    [Theory]
+    [InlineData("Sqs", $"{Queues}/123456789012/trax-jobs", "us-east-2")]
+    [InlineData("Lambda", "trax-runner", "elsewhere.example/")]
+    [InlineData("Lambda", "arn:aws:lambda:us-east-2:123456789012:function:shared", "eu-west-1")]
+    public void A_stored_region_that_no_pool_could_have_declared_is_not_called(string type, string address, string region)
+    {
+        var destination = new DestinationSpec(Enum.Parse<PoolType>(type), address) { Region = region };
+
+        Assert.StartsWith("region: ", KindOf(destination.Type, Chart).WhyNot("shop", destination));
     }
 
     [Fact]

@@ -55,7 +55,8 @@ public sealed class MigrationTests : AppTests
             from pg_attribute join pg_class on pg_class.oid = attrelid
             where relnamespace = 'trax'::regnamespace and relkind = 'r' and attnum > 0 and not attisdropped
               and relname not in (
-                'migration', 'schema_version', 'counter', 'uncounted', 'setting', 'lane', 'queue_change', 'pool_demand', 'nudge')
+                'migration', 'schema_version', 'counter', 'uncounted', 'setting', 'lane', 'queue_change', 'pool_demand', 'nudge',
+                'tenant')
               and (relname::text, attname::text) not in (
                 ('work_queue', 'place'), ('work_queue', 'is_limited'), ('work_queue', 'deduplication_key'),
                 ('work_queue', 'refusal'))

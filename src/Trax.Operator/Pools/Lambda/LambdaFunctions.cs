@@ -37,7 +37,7 @@ internal sealed class LambdaFunctions(RemoteSettings chart, TimeProvider time) :
 
     public string? WhyNot(string ns, DestinationSpec destination) =>
         FunctionAddress.Unqualified(destination.Address) is { } name && RemoteSettings.Matches(chart.AllowedFunctions, name)
-            ? null
+            ? RemoteSettings.WhyNotIn(destination, FunctionAddress.RegionIn(destination.Address))
             : RemoteSettings.Refusal(Words.Field, destination.Address, "aws.allowedFunctions");
 
     public ITransport Connect(ResourceKey pool, DestinationSpec destination) => Open(destination);

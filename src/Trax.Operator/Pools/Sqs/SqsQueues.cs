@@ -37,7 +37,7 @@ internal sealed class SqsQueues(RemoteSettings chart, TimeProvider time) : IAwsK
 
     public string? WhyNot(string ns, DestinationSpec destination) =>
         RemoteSettings.Matches(chart.AllowedQueues, destination.Address)
-            ? null
+            ? RemoteSettings.WhyNotIn(destination, QueueAddress.TryParse(destination.Address)?.Region)
             : RemoteSettings.Refusal(Words.Field, destination.Address, "aws.allowedQueues");
 
     public ITransport Connect(ResourceKey pool, DestinationSpec destination) => Open(destination);

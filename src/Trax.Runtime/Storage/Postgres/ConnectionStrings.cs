@@ -34,6 +34,25 @@ internal static partial class ConnectionStrings
         return settings.Finish();
     }
 
+    /// <summary>The same database for another user, with nothing left of the first one's password. A URI stays a URI.</summary>
+    public static string As(string text, string user, string password)
+    {
+        var address = Parse(text = Unwrap(text));
+        var database = address.Database ?? address.Username;
+        if (Scheme().Match(text) is not { Success: true } scheme)
+        {
+            (address.Username, address.Password, address.Database) = (user, password, database);
+            return address.ConnectionString;
+        }
+
+        var uri = UriParts().Match(text[scheme.Length..]).Groups;
+        var query = string.Join('&', uri["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Where(pair =>
+            !LoginKey().IsMatch(Uri.UnescapeDataString(pair))));
+        var login = $"{Uri.EscapeDataString(user)}:{Uri.EscapeDataString(password)}";
+        var path = Uri.EscapeDataString(database ?? "");
+        return $"{scheme.Value}{login}@{uri["hosts"].Value}/{path}{(query.Length > 0 ? "?" : "")}{query}";
+    }
+
     internal static ArgumentException Refusal(string fault) => new($"The PostgreSQL connection string {fault}");
 
     // Files bring a byte-order mark or a last newline, and .env files their quotes.
@@ -117,6 +136,9 @@ internal static partial class ConnectionStrings
         """,
         RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex LibpqPairs();
+
+    [GeneratedRegex("^(user( ?(name|id))?|uid|password|pwd|psw)=", RegexOptions.IgnoreCase)]
+    private static partial Regex LoginKey();
 
     [GeneratedRegex(@"\\(.)")]
     private static partial Regex Backslashed();

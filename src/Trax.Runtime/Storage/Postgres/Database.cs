@@ -44,6 +44,16 @@ internal sealed class Database : IDisposable
 
     public Transition Run(params string[] statements) => new(this, statements) { Within = Joined };
 
+    /// <summary>Runs statements that can take no arguments, such as grants, as one transaction.</summary>
+    public async Task ExecuteAsync(string statements, CancellationToken ct)
+    {
+        await using var connection = await Pools.OpenAsync(Pools.Queries, ct);
+        await using var transaction = await connection.BeginTransactionAsync(ct);
+        await using var command = new NpgsqlCommand(statements, connection, transaction);
+        await command.ExecuteNonQueryAsync(ct);
+        await transaction.CommitAsync(ct);
+    }
+
     public TraxDbContext Read() => new(Joined is { Connection: { } connection }
         ? new DbContextOptionsBuilder<TraxDbContext>().UseNpgsql(connection).Options
         : _login.ContextOptions.Value);

@@ -11,9 +11,15 @@ internal sealed class PostgresJobPools(Database database)
     /// <summary>What marks an attempt as a Job pool's. The other two are filled in once there is a Job, and a node.</summary>
     private static readonly HostInfo Host = new(Name: "", Environment: "kubernetes-job", InstanceId: "", Labels: null);
 
-    /// <summary>The same for every operator, so that a new leader goes on under it.</summary>
-    public static Guid LeaseOf(PoolKey pool) =>
-        new(SHA256.HashData(Encoding.UTF8.GetBytes($"{pool.Scope}/{pool.Name}")).AsSpan(0, 16));
+    /// <summary>
+    /// The same for every operator, so that a new leader goes on under it. It is of version 8, which no tenant can take.
+    /// </summary>
+    public static Guid LeaseOf(PoolKey pool)
+    {
+        var bytes = SHA256.HashData(Encoding.UTF8.GetBytes($"{pool.Scope}/{pool.Name}"));
+        bytes[6] = (byte)(0x80 | (bytes[6] & 0x0F));
+        return new(bytes.AsSpan(0, 16), bigEndian: true);
+    }
 
     public static Claimant ClaimantOf(PoolKey pool, IEnumerable<OfferedTrain> trains) => new(
         LeaseOf(pool),

@@ -58,6 +58,15 @@ begin
     get diagnostics _done = row_count;
     return _done;
 end $$;
+CREATE FUNCTION trax.active_runs(_policy text) RETURNS integer
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+    return (select count(*) from trax.scheduler_policy policy, trax.work_queue run
+            where policy.name = _policy and run.status = 'dispatched' and trax.in_scopes(run.scope, policy.scopes));
+end $$;
 CREATE FUNCTION trax.add_signal(_scope text, _id text, _name text, _value jsonb, _key text) RETURNS boolean
     LANGUAGE plpgsql
     AS $$
@@ -71,7 +80,8 @@ begin
     return true;
 end $$;
 CREATE FUNCTION trax.admit(_scope text, _pool text, _trains text[], _slots integer, _after bigint, _patience interval, _yields_to_pending boolean, _worker_id uuid DEFAULT NULL::uuid, _full_names text[] DEFAULT NULL::text[], _keeps_inputs boolean DEFAULT false, _host_name text DEFAULT NULL::text, _host_environment text DEFAULT NULL::text, _host_instance_id text DEFAULT NULL::text, _host_labels jsonb DEFAULT NULL::jsonb, _most_pending integer DEFAULT NULL::integer, _hold interval DEFAULT NULL::interval) RETURNS TABLE(metadata_id bigint, work_queue_id bigint, external_id text, train text, manifest_id bigint, attempt integer, input jsonb, trace_parent text, scheduled_time timestamp with time zone, created_at timestamp with time zone, start_time timestamp with time zone, max_retries integer, retry_delay interval, timeout interval, no_retry_on jsonb, retries integer, losses integer, dispatch_attempts integer, headers jsonb, keeps_output boolean, is_unchecked boolean, parent_id bigint, has_steps boolean, next text, due_in interval, bookmark bigint)
-    LANGUAGE plpgsql
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
@@ -101,6 +111,7 @@ declare
     _denied bigint;
     _started int := 0;
 begin
+    perform trax.demand_scope(_scope);
     select policy.*, set_config('trax.admitting', 'on', true),
         _yields_to_pending and (
             select true from trax.background_job
@@ -306,6 +317,7 @@ CREATE FUNCTION trax.cancel_backlogs(_manifest_ids bigint[]) RETURNS void
 $$;
 CREATE FUNCTION trax.catch_up(_scope text) RETURNS boolean
     LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
@@ -334,6 +346,9 @@ begin
         perform trax.refuse('%s', _misfit);
     end if;
 end $$;
+CREATE FUNCTION trax.confined_to() RETURNS text
+    LANGUAGE sql STABLE
+    AS $$ select case when not has_table_privilege('trax.work_queue', 'update') then trax.own_scope() end $$;
 CREATE FUNCTION trax.copy_run_to_dead_letter() RETURNS trigger
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -363,6 +378,30 @@ begin
     where run.id = new.work_queue_id and run.group_name is not null
       and (select rate_starts from trax.manifest_group where scope = run.scope and name = run.group_name) is not null;
     return null;
+end $$;
+CREATE FUNCTION trax.demand_scope(_scope text) RETURNS void
+    LANGUAGE plpgsql STABLE
+    AS $$
+declare
+    _caller name := coalesce(nullif(current_setting('role'), 'none')::name, session_user);
+begin
+    if has_table_privilege(_caller, 'trax.work_queue', 'update') then
+        return;
+    elsif (_scope = trax.own_scope()) is not true then
+        raise insufficient_privilege using message = format('The role %s may not work for the scope "%s".', session_user, _scope);
+    end if;
+end $$;
+CREATE FUNCTION trax.dependents_of(_scope text, _name text) RETURNS TABLE(id bigint, is_deleted boolean, is_awake boolean)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 2
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'on'
+    AS $$
+begin
+    perform trax.demand_scope(_scope);
+    return query
+    select m.id, m.deleted_at is not null, m.is_enabled and not m.dormant and m.deleted_at is null from trax.manifest m
+    where m.after @> array[_name collate "C"] and m.scope is not distinct from _scope;
 end $$;
 CREATE FUNCTION trax.duration_option(_options jsonb, _name text, _least text, _most text) RETURNS interval
     LANGUAGE plpgsql
@@ -441,6 +480,30 @@ end $$;
 CREATE FUNCTION trax.input_of(_declared jsonb, _derived jsonb, _given jsonb) RETURNS jsonb
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN CASE WHEN ((_derived IS NULL) AND (_given IS NULL)) THEN _declared ELSE trax.lay_over(trax.lay_over(_declared, _derived), _given) END;
+CREATE FUNCTION trax.is_foreign(_run text DEFAULT NULL::text, _attempt bigint DEFAULT NULL::bigint, _train_run text DEFAULT NULL::text, _worker uuid DEFAULT NULL::uuid) RETURNS boolean
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+declare
+    _owner text;
+    _is_reserved boolean := false;
+begin
+    if _run is not null then
+        _owner := coalesce(
+            (select scope from trax.work_queue where external_id = _run collate "default" limit 1),
+            (select scope from trax.metadata where external_id = _run collate "C" limit 1));
+    elsif _attempt is not null then
+        _owner := (select scope from trax.metadata where id = _attempt);
+        _is_reserved := _owner is null and _attempt > (select coalesce(max(id), 0) from trax.metadata);
+    elsif _train_run is not null then
+        _owner := (select scope from trax.train_run where id = _train_run collate "C");
+    elsif _worker is not null then
+        _owner := (select scope from trax.worker where id = _worker);
+        _is_reserved := substr(_worker::text, 15, 1) = '8';
+    end if;
+    return case when _owner is null then _is_reserved else _owner is distinct from trax.own_scope() end;
+end $$;
 CREATE FUNCTION trax.is_settled(_scope text, _after text[], _time timestamp with time zone) RETURNS boolean
     LANGUAGE sql
     SET enable_seqscan TO 'off'
@@ -878,6 +941,13 @@ begin
     end if;
     return _options ->> _name;
 end $_$;
+CREATE FUNCTION trax.own_scope() RETURNS text
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+    return (select scope from trax.tenant where role = session_user);
+end $$;
 CREATE FUNCTION trax.pool_of(_scope text, _worker_pool text, _train text) RETURNS TABLE(name text)
     LANGUAGE sql STABLE
     AS $$
@@ -904,6 +974,8 @@ declare
 begin
     if (_scope ~ '^([a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?)?$') is not true then
         perform trax.refuse('scope: must be the name of a namespace, or empty for an app that schedules for itself.');
+    elsif _scope <> trax.confined_to() then
+        perform trax.refuse('scope: the role %s is for the namespace "%s" alone.', session_user::text, trax.own_scope());
     elsif (select bool_or(trax.in_scopes(_scope, scopes)) from trax.scheduler_policy) is false then
         perform trax.refuse('scope: no scheduler works for "%s". Give a namespace, or for an app an empty text.', _scope);
     elsif (length(btrim(queue_run.train)) between 1 and 512) is not true then
@@ -1017,6 +1089,13 @@ CREATE FUNCTION trax.refuse(_message text, VARIADIC _arguments text[] DEFAULT '{
     AS $$
 begin
     raise invalid_parameter_value using message = format(_message, variadic _arguments);
+end $$;
+CREATE FUNCTION trax.sees_attempt(_id bigint) RETURNS boolean
+    LANGUAGE plpgsql
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+    return exists (select from trax.metadata where id = _id);
 end $$;
 CREATE FUNCTION trax.share_of_cap(_scope text, _pool text, _scopes text[], _room integer, _candidates trax.candidate[], _now timestamp with time zone) RETURNS integer
     LANGUAGE plpgsql
@@ -1623,6 +1702,12 @@ CREATE TABLE trax.step (
     route text,
     stored_at timestamp with time zone DEFAULT now() NOT NULL
 );
+CREATE TABLE trax.tenant (
+    role name NOT NULL,
+    scope text NOT NULL COLLATE pg_catalog."C",
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    replaced_at timestamp with time zone
+);
 CREATE TABLE trax.train_route (
     scope text NOT NULL COLLATE pg_catalog."C",
     train text NOT NULL COLLATE pg_catalog."C",
@@ -1682,15 +1767,15 @@ CREATE TABLE trax.worker (
 COPY trax.background_job (metadata_id, work_queue_id, scope, worker_pool, train, priority, held_until, sent_at, created_at, is_forwarded) FROM stdin;
 \.
 COPY trax.child (parent_id, child_index, scope, run_id, metadata_id, train_state, output, failure_exception, failure_junction, failure_reason) FROM stdin;
-7	0		01a2adb7-66e8-7566-bc6c-765adc69b8f7	8	completed	"done"	\N	\N	\N
-7	1		01a2adb7-66e8-7b48-980a-d4e7aaa8e776	9	completed	"done"	\N	\N	\N
-7	2		01a2adb7-66e8-7faf-863d-57cec56cb085	10	completed	"done"	\N	\N	\N
+7	0		01a2adcc-aa2a-793e-ae2a-d81e70fd253e	8	completed	"done"	\N	\N	\N
+7	1		01a2adcc-aa2a-74fd-a166-f22229159fdb	9	completed	"done"	\N	\N	\N
+7	2		01a2adcc-aa2a-7382-8346-7471b34da5d2	10	completed	"done"	\N	\N	\N
 \.
 COPY trax.counter (last_id) FROM stdin;
 0
 \.
 COPY trax.dead_letter (id, scope, manifest_id, work_queue_id, metadata_id, train, input, origin, priority, worker_pool, attempts, reason, failure_exception, failure_junction, failure_reason, stack_trace, status, dead_lettered_at, resolved_at, resolution_note, external_id, scheduled_time, group_name, concurrency_key, train_deduplication_key, max_retries, retry_delay, timeout, derived_input, given_input, no_retry_on, train_run_id, is_backfill, headers, keeps_output, is_unchecked, parent_run, parent_id, child_index) FROM stdin;
-1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	awaiting_intervention	2026-12-25 15:00:06.399766+00	\N	\N	01a2adb7-60d1-7407-b293-722d8333ba9e	2026-12-25 15:00:05.972615+00	\N	\N	\N	2	00:00:00.1	00:20:00	\N	\N	\N	\N	f	\N	f	f	\N	\N	\N
+1		\N	3	5	Trax.Faults.IJobTrain	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	caller	0	\N	3	Failed, and so did its 2 retries.	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	awaiting_intervention	2026-12-25 15:23:19.464062+00	\N	\N	01a2adcc-a270-7a8b-81be-886604cc3900	2026-12-25 15:23:19.027746+00	\N	\N	\N	2	00:00:00.1	00:20:00	\N	\N	\N	\N	f	\N	f	f	\N	\N	\N
 \.
 COPY trax.duration_total (scope, train, measure, up_to, attempts, seconds) FROM stdin;
 \.
@@ -1706,13 +1791,13 @@ COPY trax.lane (scope, group_name, worker_pool, train, place, sort_key, is_open,
 	partner		Trax.Faults.IJobTrain	8725724278033152	287948901175003904	t	\N
 \.
 COPY trax.log (id, metadata_id, logged_at, level, category, message, exception) FROM stdin;
-1	3	2026-12-25 15:00:05.980322+00	information	Trax.Faults.DoJob	for good	\N
-2	4	2026-12-25 15:00:06.15763+00	information	Trax.Faults.DoJob	for good	\N
-3	5	2026-12-25 15:00:06.395934+00	information	Trax.Faults.DoJob	for good	\N
+1	3	2026-12-25 15:23:19.034588+00	information	Trax.Faults.DoJob	for good	\N
+2	4	2026-12-25 15:23:19.225548+00	information	Trax.Faults.DoJob	for good	\N
+3	5	2026-12-25 15:23:19.458715+00	information	Trax.Faults.DoJob	for good	\N
 \.
 COPY trax.manifest (id, scope, external_id, source, train, input, schedule, after, dormant, worker_pool, group_name, priority, concurrency_policy, timeout, max_retries, retry_delay, on_dead_letter, is_enabled, next_tick_at, next_run_at, last_tick_at, revision, last_success_time, consecutive_failures, run_request, requested_run_id, cancel_request, created_at, updated_at, deleted_at, concurrency_key, is_one_off, join_rule, dependent_schedule, dependent_since, input_from, no_retry_on, is_held, skipped_ticks, deadline, missed_deadlines) FROM stdin;
-1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 15:00:05.877548+00	0	\N	\N	\N	2026-12-25 15:00:04.896793+00	2026-12-25 15:00:05.877548+00	\N	\N	f	latest	\N	\N	\N	\N	f	\N	\N	0
-2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 15:00:05.890365+00	3	2026-12-25 15:00:05.970509+00	0	\N	\N	\N	2026-12-25 15:00:04.969639+00	2026-12-25 15:00:05.970509+00	\N	\N	f	latest	\N	2026-12-25 15:00:04.969639+00	\N	\N	f	\N	\N	0
+1		yearly	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	{"cron": "0 3 1 1 *", "jitter": "5m", "timeZone": "Europe/Berlin", "misfirePolicy": "DoNothing"}	\N	f	\N	reports	0	forbid	02:00:00	2	00:00:00.1	pause	t	2027-01-01 02:00:00+00	2027-01-01 02:02:14.237528+00	\N	0	2026-12-25 15:23:18.797954+00	0	\N	\N	\N	2026-12-25 15:23:17.762394+00	2026-12-25 15:23:18.797954+00	\N	\N	f	latest	\N	\N	\N	\N	f	\N	\N	0
+2		afterwards	code	Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	{yearly}	f	\N	\N	0	forbid	00:20:00	2	00:00:00.1	pause	t	\N	\N	2026-12-25 15:23:18.804853+00	3	2026-12-25 15:23:18.851862+00	0	\N	\N	\N	2026-12-25 15:23:17.843997+00	2026-12-25 15:23:18.851862+00	\N	\N	f	latest	\N	2026-12-25 15:23:17.843997+00	\N	\N	f	\N	\N	0
 \.
 COPY trax.manifest_group (id, scope, name, source, max_active_jobs, priority, is_enabled, max_active_per_key, rate_starts, rate_per) FROM stdin;
 1		reports	code	2	5	t	1	\N	\N
@@ -1721,19 +1806,19 @@ COPY trax.manifest_group (id, scope, name, source, max_active_jobs, priority, is
 COPY trax.manifest_total (manifest_id, completed, failed, cancelled, last_ended_at, timed, seconds) FROM stdin;
 \.
 COPY trax.metadata (id, external_id, scope, name, train_state, attempt, manifest_id, work_queue_id, parent_id, worker_pool, worker_id, created_at, scheduled_time, start_time, end_time, cancel_requested, input, output, failure_exception, failure_junction, failure_reason, stack_trace, current_junction, junction_started_at, host_name, host_environment, host_instance_id, host_labels, progress_percent, progress_message) FROM stdin;
-1	01a2adb7-5d07-766c-a63c-0a3d6a4d2e51		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:05.692339+00	2026-12-25 15:00:05.002033+00	2026-12-25 15:00:05.698984+00	2026-12-25 15:00:05.877548+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-2	01a2adb7-6097-744f-9432-f039f333e5b7		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:05.912672+00	2026-12-25 15:00:05.890365+00	2026-12-25 15:00:05.928285+00	2026-12-25 15:00:05.970509+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-3	01a2adb7-60d1-7407-b293-722d8333ba9e		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:05.973554+00	2026-12-25 15:00:05.972615+00	2026-12-25 15:00:05.973618+00	2026-12-25 15:00:06.031504+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-6479	\N	\N	\N
-7	01a2adb7-629e-7c44-b395-e6703e5cf0be		Trax.Faults.SagaTrain	yielded	2	\N	4	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:06.825891+00	2026-12-25 15:00:06.431622+00	2026-12-25 15:00:06.826013+00	2026-12-25 15:00:07.541196+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-4	01a2adb7-60d1-7407-b293-722d8333ba9e		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:06.155457+00	2026-12-25 15:00:05.972615+00	2026-12-25 15:00:06.155628+00	2026-12-25 15:00:06.173096+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-6479	\N	\N	\N
-5	01a2adb7-60d1-7407-b293-722d8333ba9e		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:06.393548+00	2026-12-25 15:00:05.972615+00	2026-12-25 15:00:06.393732+00	2026-12-25 15:00:06.399766+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-6479	\N	\N	\N
-8	01a2adb7-66e8-7566-bc6c-765adc69b8f7		Trax.Faults.IJobTrain	completed	1	\N	5	7	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:07.54125+00	2026-12-25 15:00:07.535066+00	2026-12-25 15:00:07.541328+00	2026-12-25 15:00:07.552695+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-6	01a2adb7-629e-7c44-b395-e6703e5cf0be		Trax.Faults.SagaTrain	yielded	1	\N	4	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:06.433368+00	2026-12-25 15:00:06.431622+00	2026-12-25 15:00:06.433503+00	2026-12-25 15:00:06.512765+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-13	01a2adb7-6831-7b67-9d91-113acee6263e		Trax.Faults.IJobTrain	in_progress	1	\N	10	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:07.858554+00	2026-12-25 15:00:07.857408+00	2026-12-25 15:00:07.858676+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	DoJob	2026-12-25 15:00:07.860451+00	host	server	host-6479	\N	\N	\N
-9	01a2adb7-66e8-7b48-980a-d4e7aaa8e776		Trax.Faults.IJobTrain	completed	1	\N	6	7	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:07.543298+00	2026-12-25 15:00:07.535066+00	2026-12-25 15:00:07.543363+00	2026-12-25 15:00:07.552695+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-10	01a2adb7-66e8-7faf-863d-57cec56cb085		Trax.Faults.IJobTrain	completed	1	\N	7	7	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:07.545135+00	2026-12-25 15:00:07.535066+00	2026-12-25 15:00:07.545194+00	2026-12-25 15:00:07.552695+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-11	01a2adb7-629e-7c44-b395-e6703e5cf0be		Trax.Faults.SagaTrain	yielded	3	\N	4	\N	default	5d7d1465-acf2-4640-a726-701928b56cf1	2026-12-25 15:00:07.579806+00	2026-12-25 15:00:06.431622+00	2026-12-25 15:00:07.579894+00	2026-12-25 15:00:07.650453+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-6479	\N	\N	\N
-12	01a2adb7-6821-7db6-b0e5-07a42e05b843		Trax.Faults.IJobTrain	cancelled	1	\N	8	\N	\N	\N	2026-12-25 15:00:07.845185+00	2109-02-13 15:00:07.840613+00	\N	2026-12-25 15:00:07.845185+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
+1	01a2adcc-9df2-7767-80f9-f4112575f2d8		Trax.Faults.IJobTrain	completed	1	1	1	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:18.618336+00	2026-12-25 15:23:17.882864+00	2026-12-25 15:23:18.623814+00	2026-12-25 15:23:18.797954+00	f	{"act": "Work", "text": "Größe ✓", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"Größe ✓"	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+2	01a2adcc-a1a3-74c0-b53c-50f3cddd9fd6		Trax.Faults.IJobTrain	completed	1	2	2	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:18.821317+00	2026-12-25 15:23:18.804853+00	2026-12-25 15:23:18.82731+00	2026-12-25 15:23:18.851862+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+7	01a2adcc-a46d-7dbb-b49a-4c2ed544069b		Trax.Faults.SagaTrain	yielded	2	\N	4	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:19.92022+00	2026-12-25 15:23:19.533865+00	2026-12-25 15:23:19.920355+00	2026-12-25 15:23:21.014412+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+3	01a2adcc-a270-7a8b-81be-886604cc3900		Trax.Faults.IJobTrain	failed	1	\N	3	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:19.029192+00	2026-12-25 15:23:19.027746+00	2026-12-25 15:23:19.029372+00	2026-12-25 15:23:19.098629+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-15556	\N	\N	\N
+4	01a2adcc-a270-7a8b-81be-886604cc3900		Trax.Faults.IJobTrain	failed	2	\N	3	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:19.223985+00	2026-12-25 15:23:19.027746+00	2026-12-25 15:23:19.224127+00	2026-12-25 15:23:19.228608+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-15556	\N	\N	\N
+8	01a2adcc-aa2a-793e-ae2a-d81e70fd253e		Trax.Faults.IJobTrain	completed	1	\N	5	7	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:21.014162+00	2026-12-25 15:23:21.008926+00	2026-12-25 15:23:21.014286+00	2026-12-25 15:23:21.02147+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+5	01a2adcc-a270-7a8b-81be-886604cc3900		Trax.Faults.IJobTrain	failed	3	\N	3	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:19.456449+00	2026-12-25 15:23:19.027746+00	2026-12-25 15:23:19.45657+00	2026-12-25 15:23:19.464062+00	f	{"act": "Throw", "text": "for good", "times": 2147483647, "repeat": 1, "milliseconds": 0}	\N	InvalidOperationException	DoJob	for good	System.InvalidOperationException: for good\n   at Trax.Faults.DoJob.ActAsync(Act act, String text) in /tests/Trax.Faults.Node/DoJob.cs:line 41\n   at Trax.Faults.DoJob.Run(Job input) in /tests/Trax.Faults.Node/DoJob.cs:line 21\n   at Trax.Junction`2.RunBoxed(Object input) in /src/Trax.Runtime/Trains/Junction.cs:line 27\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 77\n   at Trax.Trains.JunctionType.CreateAndRunAsync(IServiceProvider services, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 82\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 49\n   at Trax.Trains.JunctionType.RunAsync(TrainContext train, Object input) in /src/Trax.Runtime/Trains/JunctionType.cs:line 64\n   at Trax.Route`1.RunAsync(IDurableRun durable) in /src/Trax.Runtime/Trains/Route.cs:line 106\n   at Trax.Route`1.ResolveAsync() in /src/Trax.Runtime/Trains/Route.cs:line 73\n   at Trax.ServiceTrain`2.Rethrow(Exception error) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 78\n   at Trax.Either`2.Match[T](Func`2 right, Func`2 left) in /src/Trax.Runtime/Trains/Either.cs:line 24\n   at Trax.ServiceTrain`2.InvokeAsync(TIn input) in /src/Trax.Runtime/Trains/ServiceTrain.cs:line 43\n   at Trax.TrainRegistration.InvokeAsync[TIn,TOut](Object train, Object input, CancellationToken ct) in /src/Trax.Runtime/Catalogue/TrainRegistration.cs:line 83\n   at Trax.Execution.TrainRunner.RunInEffectsAsync(TrainCall call, TrainContext context) in /src/Trax.Runtime/Execution/TrainRunner.cs:line 137	\N	\N	host	server	host-15556	\N	\N	\N
+6	01a2adcc-a46d-7dbb-b49a-4c2ed544069b		Trax.Faults.SagaTrain	yielded	1	\N	4	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:19.536834+00	2026-12-25 15:23:19.533865+00	2026-12-25 15:23:19.536972+00	2026-12-25 15:23:19.613632+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+9	01a2adcc-aa2a-74fd-a166-f22229159fdb		Trax.Faults.IJobTrain	completed	1	\N	6	7	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:21.01631+00	2026-12-25 15:23:21.008926+00	2026-12-25 15:23:21.016375+00	2026-12-25 15:23:21.02147+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+10	01a2adcc-aa2a-7382-8346-7471b34da5d2		Trax.Faults.IJobTrain	completed	1	\N	7	7	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:21.018231+00	2026-12-25 15:23:21.008926+00	2026-12-25 15:23:21.018291+00	2026-12-25 15:23:21.02147+00	f	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	"done"	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+11	01a2adcc-a46d-7dbb-b49a-4c2ed544069b		Trax.Faults.SagaTrain	yielded	3	\N	4	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:21.049611+00	2026-12-25 15:23:19.533865+00	2026-12-25 15:23:21.049772+00	2026-12-25 15:23:21.124418+00	f	{"milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
+12	01a2adcc-abb9-71b4-b98a-fa3f680daf72		Trax.Faults.IJobTrain	cancelled	1	\N	8	\N	\N	\N	2026-12-25 15:23:21.406581+00	2109-02-13 15:23:21.401022+00	\N	2026-12-25 15:23:21.406581+00	t	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N
+13	01a2adcc-abc7-7f26-98bd-b560dfb9777a		Trax.Faults.IJobTrain	in_progress	1	\N	10	\N	default	10463c33-2ad6-41e9-b90a-a203cc2f0d4c	2026-12-25 15:23:21.417059+00	2026-12-25 15:23:21.415943+00	2026-12-25 15:23:21.417207+00	\N	f	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	\N	\N	\N	\N	\N	\N	\N	host	server	host-15556	\N	\N	\N
 \.
 COPY trax.migration ("MigrationId", "ProductVersion") FROM stdin;
 00000000000001_Initial	10.0.15
@@ -1741,6 +1826,7 @@ COPY trax.migration ("MigrationId", "ProductVersion") FROM stdin;
 00000000000003_AddPipelines	10.0.15
 00000000000004_AddSteps	10.0.15
 00000000000005_AddNotifications	10.0.15
+00000000000006_AddTenants	10.0.15
 \.
 COPY trax.notification (id, scope, notifier_id, event, job, is_manifest, tick, cause, count, dead_letter_id, metadata_id, created_at, message_id) FROM stdin;
 \.
@@ -1757,7 +1843,7 @@ COPY trax.outcome_total (span, start, scope, train, completed, failed, cancelled
 COPY trax.pool_activity (scope, worker_pool, last_started_at, sender_expires_at, is_unreachable) FROM stdin;
 \.
 COPY trax.pool_demand (scope, worker_pool, trains, wanted, sort_key, since, expires_at) FROM stdin;
-	default	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain,IJobTrain,SagaTrain}	0	\N	2026-12-25 15:00:06.005665+00	2026-12-25 15:00:09.005665+00
+	default	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain,IJobTrain,SagaTrain}	0	\N	2026-12-25 15:23:18.857051+00	2026-12-25 15:23:21.857051+00
 \.
 COPY trax.pool_destination (scope, worker_pool, settings) FROM stdin;
 \.
@@ -1772,15 +1858,17 @@ COPY trax.schema_version (version, oldest_usable_by) FROM stdin;
 COPY trax.setting (scope, key, value) FROM stdin;
 \.
 COPY trax.signal (id, scope, run_id, name, key, value, taken_by, sent_at) FROM stdin;
-1		01a2adb7-629e-7c44-b395-e6703e5cf0be	Vote	a	{"key": "a"}	WaitFor<Vote>	2026-12-25 15:00:06.476725+00
+1		01a2adcc-a46d-7dbb-b49a-4c2ed544069b	Vote	a	{"key": "a"}	WaitFor<Vote>	2026-12-25 15:23:19.566865+00
 \.
 COPY trax.step (run_id, name, scope, "position", metadata_id, is_done, value, activations, wake_at, children, route, stored_at) FROM stdin;
-01a2adb7-629e-7c44-b395-e6703e5cf0be	Open		0	6	t	[{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}]	\N	\N	\N	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:00:06.479691+00
-01a2adb7-629e-7c44-b395-e6703e5cf0be	Sleep		1	6	t	\N	\N	2026-12-25 15:00:06.786729+00	\N	\N	2026-12-25 15:00:06.490757+00
-01a2adb7-629e-7c44-b395-e6703e5cf0be	WaitFor<Vote>		2	7	t	{"key": "a"}	\N	\N	\N	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:00:07.510718+00
-01a2adb7-629e-7c44-b395-e6703e5cf0be	Tally		3	7	t	{"key": "a"}	\N	\N	\N	\N	2026-12-25 15:00:07.515676+00
-01a2adb7-629e-7c44-b395-e6703e5cf0be	ForEach<IJobTrain>		4	7	t	\N	\N	\N	3	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:00:07.621224+00
-01a2adb7-629e-7c44-b395-e6703e5cf0be	WaitFor<Vote>#2		6	11	f	\N	\N	2026-12-26 15:00:07.642204+00	\N	\N	2026-12-25 15:00:07.645215+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	Open		0	6	t	[{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}, {"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}]	\N	\N	\N	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:23:19.58405+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	Sleep		1	6	t	\N	\N	2026-12-25 15:23:19.89062+00	\N	\N	2026-12-25 15:23:19.59472+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	WaitFor<Vote>		2	7	t	{"key": "a"}	\N	\N	\N	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:23:20.986666+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	Tally		3	7	t	{"key": "a"}	\N	\N	\N	\N	2026-12-25 15:23:20.990865+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	ForEach<IJobTrain>		4	7	t	\N	\N	\N	3	Open\tIReadOnlyList<Job>\nSleep\nWaitFor<Vote>\tVote\nTally\tFirstVote\nForEach<IJobTrain>\tIReadOnlyList<ChildResult<String>>\nWaitFor<Vote>#2\tVote\nClose\tSagaResult	2026-12-25 15:23:21.100874+00
+01a2adcc-a46d-7dbb-b49a-4c2ed544069b	WaitFor<Vote>#2		6	11	f	\N	\N	2026-12-26 15:23:21.118824+00	\N	\N	2026-12-25 15:23:21.121944+00
+\.
+COPY trax.tenant (role, scope, created_at, replaced_at) FROM stdin;
 \.
 COPY trax.train_route (scope, train, worker_pool) FROM stdin;
 \.
@@ -1789,13 +1877,13 @@ COPY trax.train_run (id, scope, name, spec_digest, manifest_id, run_id, given_in
 COPY trax.uncounted (first_id, ids, noted_at) FROM stdin;
 \.
 COPY trax.work_queue (id, external_id, scope, train, input, status, origin, priority, manifest_id, group_name, worker_pool, takes_turns, scheduled_time, run_at, max_retries, retry_delay, timeout, metadata_id, attempts, retries, losses, dispatch_attempts, ending, held_by, deduplication_key, trace_parent, concurrency_key, turn, train_deduplication_key, waits_for, derived_input, given_input, no_retry_on, train_run_id, is_backfill, refusal, headers, keeps_output, is_unchecked, waits_on, parent_run, parent_id, child_index) FROM stdin;
-4	01a2adb7-629e-7c44-b395-e6703e5cf0be		Trax.Faults.SagaTrain	{"milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2026-12-25 15:00:06.431622+00	2026-12-26 15:00:07.650453+00	2	00:00:00.1	00:20:00	\N	3	0	0	0	\N	\N	\N	\N	\N	\N	\N	signal	\N	\N	\N	\N	f	\N	\N	t	f	Vote	\N	\N	\N
-9	01a2adb7-6830-7319-928b-b58cb1dda47d		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 15:00:07.85562+00	2109-02-13 15:00:07.85562+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
-10	01a2adb7-6831-7b67-9d91-113acee6263e		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 15:00:07.857408+00	2026-12-25 15:00:07.857408+00	2	00:00:00.1	00:20:00	13	1	0	0	0	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
-11	01a2adb7-6843-70e8-b3c2-9400b128ea7d		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 15:00:07.876357+00	2026-12-25 15:00:07.876357+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	2816	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
+4	01a2adcc-a46d-7dbb-b49a-4c2ed544069b		Trax.Faults.SagaTrain	{"milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2026-12-25 15:23:19.533865+00	2026-12-26 15:23:21.124418+00	2	00:00:00.1	00:20:00	\N	3	0	0	0	\N	\N	\N	\N	\N	\N	\N	signal	\N	\N	\N	\N	f	\N	\N	t	f	Vote	\N	\N	\N
+9	01a2adcc-abc7-7c78-82cd-98f43c0db745		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	delayed	caller	0	\N	\N	\N	f	2109-02-13 15:23:21.414541+00	2109-02-13 15:23:21.414541+00	\N	\N	\N	\N	0	0	0	0	\N	\N	later	\N	\N	\N	later	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
+10	01a2adcc-abc7-7f26-98bd-b560dfb9777a		Trax.Faults.IJobTrain	{"act": "Wait", "text": "done", "times": 1, "repeat": 1, "milliseconds": 0}	dispatched	caller	0	\N	\N	\N	f	2026-12-25 15:23:21.415943+00	2026-12-25 15:23:21.415943+00	2	00:00:00.1	00:20:00	13	1	0	0	0	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
+11	01a2adcc-abdd-74ef-9869-6b50736fb73b		Trax.Faults.IJobTrain	{"act": "Work", "text": "done", "times": 2147483647, "repeat": 1, "milliseconds": 0}	queued	caller	0	\N	partner	\N	f	2026-12-25 15:23:21.43877+00	2026-12-25 15:23:21.43877+00	\N	\N	\N	\N	0	0	0	0	\N	\N	\N	\N	tenant	2816	\N	\N	\N	\N	\N	\N	f	\N	\N	f	f	\N	\N	\N	\N
 \.
 COPY trax.worker (id, scope, worker_pool, version, instance, concurrency, trains, lease, started_at, heartbeat_at, expires_at, watched_at, schema_version, runs_jobs, further_pools, further_slots) FROM stdin;
-5d7d1465-acf2-4640-a726-701928b56cf1		default	2efc7b6f5b70	host-6479	1	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain}	00:00:12	2026-12-25 15:00:05.675264+00	2026-12-25 15:00:06.897886+00	2026-12-25 15:00:18.897886+00	2026-12-25 15:00:06.897886+00	2	f	{}	{}
+10463c33-2ad6-41e9-b90a-a203cc2f0d4c		default	ab520f41a8a1	host-15556	1	{Trax.Faults.IJobTrain,Trax.Faults.SagaTrain}	00:00:12	2026-12-25 15:23:18.598227+00	2026-12-25 15:23:21.019232+00	2026-12-25 15:23:33.019232+00	2026-12-25 15:23:21.019232+00	2	f	{}	{}
 \.
 SELECT pg_catalog.setval('trax.dead_letter_id_seq', 1, true);
 SELECT pg_catalog.setval('trax.group_start_id_seq', 1, false);
@@ -1871,6 +1959,8 @@ ALTER TABLE ONLY trax.signal
     ADD CONSTRAINT signal_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY trax.step
     ADD CONSTRAINT step_pkey PRIMARY KEY (run_id, name);
+ALTER TABLE ONLY trax.tenant
+    ADD CONSTRAINT tenant_pkey PRIMARY KEY (role);
 ALTER TABLE ONLY trax.train_route
     ADD CONSTRAINT train_route_pkey PRIMARY KEY (scope, train);
 ALTER TABLE ONLY trax.train_run

@@ -31,10 +31,13 @@ public sealed class BacklogCostTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public async Task A_pass_reads_about_what_it_starts_beside_a_backlog(string backlog, bool hasGlobalCap)
+    [InlineData("of a manifest whose runs go one by one", true, true)]
+    [InlineData("over many keys", false, true)]
+    [InlineData("over many groups in turn", true, true)]
+    public async Task A_pass_reads_about_what_it_starts_beside_a_backlog(string backlog, bool hasGlobalCap, bool asTenant = false)
     {
-        using var metered = await WithGroupsAsync();
-        var store = metered.Store;
+        using var metered = await WithGroupsAsync(asTenant);
+        var (scheduler, store) = (metered.Store, metered.PoolStore);
         await metered.Publish(Scopes.App, hasGlobalCap ? 100 : null);
         var (columns, values) = Backlogs.GetValueOrDefault(backlog, ("trace_parent", "null"));
         await QueueAsync(metered, Backlogs.ContainsKey(backlog) ? Train : "App.IMisspelt", columns, values);
@@ -53,12 +56,12 @@ public sealed class BacklogCostTests
         async Task<int> PassAsync()
         {
             await store.Manifests.TriggerAsync(new(1), default);
-            await store.Admission.CatchUpAsync(Scopes.App, 2000, default);
+            await scheduler.Admission.CatchUpAsync(Scopes.App, 2000, default);
             var claimed = (await store.Admission.ClaimAsync(new Offer(metered.Worker, Pool, Slots), default)).Attempts;
             Assert.Contains(claimed, attempt => attempt.Metadata.ManifestId == 1);
             await store.Attempts.FinishAsync(
                 [.. claimed.Select(attempt => new Outcome(attempt.Ref, TrainState.Completed, FollowUp.End))], default);
-            await store.Reports.CountAsync(0, 10_000, default);
+            await scheduler.Reports.CountAsync(0, 10_000, default);
             return claimed.Count;
         }
     }
@@ -98,9 +101,9 @@ public sealed class BacklogCostTests
         Assert.InRange(await metered.RowsReadBy(() => metered.Store.Manifests.DeclareAsync([unchanged], null, default)), 1, 100);
     }
 
-    private static async Task<MeteredStore> WithGroupsAsync()
+    private static async Task<MeteredStore> WithGroupsAsync(bool isolates = false)
     {
-        var metered = await MeteredStore.CreateAsync();
+        var metered = await MeteredStore.CreateAsync(isolates);
         await metered.Run($"""
             insert into trax.manifest_group (scope, name, source, max_active_jobs, priority, is_enabled)
             select '', kind || n, 'code', 10, 0, kind = 'capped'

@@ -8,12 +8,14 @@ public sealed class DurableCostTests
     private static readonly PoolKey Pool = new("", "default");
 
     [Theory]
-    [InlineData(10)]
-    [InlineData(100_000)]
-    public async Task Storing_a_childs_step_and_ending_it_reads_a_few_rows_however_many_siblings_it_has(int siblings)
+    [InlineData(10, false)]
+    [InlineData(100_000, false)]
+    [InlineData(20_000, true)]
+    public async Task Storing_a_childs_step_and_ending_it_reads_a_few_rows_however_many_siblings_it_has(
+        int siblings, bool asTenant)
     {
-        using var metered = await MeteredStore.CreateAsync();
-        var store = metered.Store;
+        using var metered = await MeteredStore.CreateAsync(asTenant);
+        var store = metered.PoolStore;
         await store.Queue.EnqueueAsync(new NewRuns("", MeteredStore.Train, ["{}"]), default);
         var parent = await ClaimAsync();
         var children = Enumerable.Repeat(new NewRuns("", MeteredStore.Train, ["{}"]), siblings).ToList();

@@ -42,16 +42,19 @@ public sealed class QueryPlanTests
             generate_series(1, {Rows})
         """;
 
-    public static MatrixTheoryData<string, bool> States { get; } =
-        new(["taken when the tables were empty", "taken when the queue had drained", "current"], [false, true]);
+    public static MatrixTheoryData<string, bool, bool> States { get; } =
+        new(["taken when the tables were empty", "taken when the queue had drained", "current"], [false, true], [false, true]);
 
     [Theory]
     [MemberData(nameof(States))]
-    public async Task No_hot_statement_reads_more_than_its_batch_calls_for_with_statistics(string statistics, bool keepsPlans)
+    public async Task No_hot_statement_reads_more_than_its_batch_calls_for_with_statistics(
+        string statistics, bool keepsPlans, bool asTenant)
     {
-        using var metered = await MeteredStore.CreateAsync();
-        var (store, worker) = (metered.Store, metered.Worker);
-        await metered.Run($"set plan_cache_mode = force_{(keepsPlans ? "generic" : "custom")}_plan");
+        using var metered = await MeteredStore.CreateAsync(asTenant);
+        var (scheduler, store, worker) = (metered.Store, metered.PoolStore, metered.Worker);
+        var planning = $"set plan_cache_mode = force_{(keepsPlans ? "generic" : "custom")}_plan";
+        await metered.Run(planning);
+        await metered.RunAsPool(planning);
         await MakePlans();
         await metered.Run(Fill);
         if (statistics == "taken when the queue had drained")
@@ -71,12 +74,12 @@ public sealed class QueryPlanTests
         await store.Admission.ClaimAsync(new Offer(worker, Pool, 1), default);
 
         List<string> costly = [];
-        var due = await Cheap(() => store.Manifests.DueAsync(Scopes.App, 1000, default));
-        await Cheap(() => store.Manifests.AdvanceAsync(
+        var due = await Cheap(() => scheduler.Manifests.DueAsync(Scopes.App, 1000, default));
+        await Cheap(() => scheduler.Manifests.AdvanceAsync(
             [.. due.Manifests.Select(manifest =>
                 new Advance(manifest.Id, manifest.Revision, null, null, null) { Ticks = [due.Now] })],
             default));
-        await Cheap(() => store.Admission.CatchUpAsync(Scopes.App, Batch, default));
+        await Cheap(() => scheduler.Admission.CatchUpAsync(Scopes.App, Batch, default));
         foreach (var ofManifests in new[] { true, false, false })
         {
             var claimed = (await Cheap(() => Claim())).Attempts;
@@ -85,7 +88,7 @@ public sealed class QueryPlanTests
             await Cheap(() => store.Attempts.RunningOnAsync(worker.WorkerId, null, default));
             await CheapStep(() => store.Attempts.ReportAsync(
                 [], [.. claimed.Select(run => new Progress(run.Metadata.Id, "Fetch", DateTime.UtcNow))], default));
-            await Cheap(() => store.Leases.AbandonedAsync(Scopes.App, Hour, 1000, default));
+            await Cheap(() => scheduler.Leases.AbandonedAsync(Scopes.App, Hour, 1000, default));
             await Cheap(() => store.Attempts.FinishAsync([.. claimed.Select(run => Completed(run.Ref))], default));
         }
 
@@ -102,28 +105,28 @@ public sealed class QueryPlanTests
         await Cheap(() => store.Attempts.FinishAsync(
             [new Outcome(sent[1], TrainState.Failed, FollowUp.Retry(Charge.Dispatch, default))], default));
         await CheapStep(() => store.Outbox.ReturnAsync([sent[2].MetadataId], default));
-        await CheapStep(() => store.Outbox.HoldAsync(Pool, sent.ConvertAll(job => job.MetadataId), default, false, default));
+        await CheapStep(() => scheduler.Outbox.HoldAsync(Pool, sent.ConvertAll(job => job.MetadataId), default, false, default));
         await Cheap(() => HandOver());
         await Cheap(() => store.DeadLetters.RetryAsync([1, 2, 3], null, null, fromStep: null, default));
         await Cheap(() => store.Queue.EnqueueAsync(new NewRuns("", Train, ["1"]) { DeduplicationKey = "once" }, default));
-        await Cheap(() => store.Reports.ReadyRunsAsync(Batch, default));
+        await Cheap(() => scheduler.Reports.ReadyRunsAsync(Batch, default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.FromDays(30), 1000, default));
         await Cheap(() => store.History.DeleteAsync(Scopes.App, null, TimeSpan.Zero, Batch, default));
 
         Assert.True(costly.Count == 0, string.Join('\n', costly));
         Assert.Equal(
             keepsPlans,
-            await metered.Run("""
+            await metered.RunAsPool("""
                 select sum(generic_plans) > 0 from pg_prepared_statements where parameter_types <> '{}' and statement ~ 'metadata'
                 """));
 
         // Runs each prepared statement while it has nothing to do. Its plan then lasts until the next ANALYZE.
         async Task MakePlans()
         {
-            await store.Admission.CatchUpAsync(Scopes.App, Batch, default);
+            await scheduler.Admission.CatchUpAsync(Scopes.App, Batch, default);
             await Task.WhenAll(Claim(), HandOver(), store.Attempts.StartAsync(worker, [0], default));
-            await store.Outbox.HoldAsync(Pool, [0], Hour, accepted: true, default);
-            await store.Reports.ReadyRunsAsync(Batch, default);
+            await scheduler.Outbox.HoldAsync(Pool, [0], Hour, accepted: true, default);
+            await scheduler.Reports.ReadyRunsAsync(Batch, default);
             foreach (var (state, manifestId) in new[] { (TrainState.InProgress, (long?)null), (TrainState.Pending, 0) })
             {
                 var unknown = new AttemptRef(0, state, null, new RunBudget(0, manifestId, RunPolicy.Default, 0, 0, 0));
@@ -134,7 +137,7 @@ public sealed class QueryPlanTests
         Task<Admitted<ClaimedAttempt>> Claim() => store.Admission.ClaimAsync(new Offer(worker, Pool, Batch), default);
 
         Task<Admitted<Outgoing>> HandOver() =>
-            store.Admission.HandOverAsync(new HandOver(Pool, Batch, 1000) { Hold = Hour }, default);
+            scheduler.Admission.HandOverAsync(new HandOver(Pool, Batch, 1000) { Hold = Hour }, default);
 
         async Task<T> Cheap<T>(Func<Task<T>> transition, [CallerArgumentExpression(nameof(transition))] string name = "")
         {

@@ -67,6 +67,7 @@ end $$;
 --
 -- Runs without a limit are only locked one by one, so workers take them side by side. Limits need the scope's lock.
 -- A queue goes from empty to millions between two runs of ANALYZE, so the settings leave the planner nothing but the indexes.
+-- It runs as the schema's owner, because the global cap counts every scope, and a tenant sees only its own.
 create or replace function trax.admit(
     _scope text, _pool text, _trains text[], _slots int, _after bigint, _patience interval, _yields_to_pending boolean,
     _worker_id uuid default null, _full_names text[] default null, _keeps_inputs boolean default false,
@@ -78,7 +79,7 @@ returns table (
     max_retries int, retry_delay interval, timeout interval, no_retry_on jsonb, retries int, losses int, dispatch_attempts int,
     headers jsonb, keeps_output boolean, is_unchecked boolean, parent_id bigint, has_steps boolean,
     next text, due_in interval, bookmark bigint)
-language plpgsql
+language plpgsql security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off set enable_seqscan = off set enable_bitmapscan = off
 set enable_sort = off set enable_incremental_sort = off set enable_hashjoin = off set enable_mergejoin = off
 set enable_memoize = off
@@ -102,6 +103,7 @@ declare
     _denied bigint;
     _started int := 0;
 begin
+    perform trax.demand_scope(_scope);
     select policy.*, set_config('trax.admitting', 'on', true),
         _yields_to_pending and (
             select true from trax.background_job

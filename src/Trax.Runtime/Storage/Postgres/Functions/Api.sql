@@ -98,6 +98,8 @@ declare
 begin
     if (_scope ~ '^([a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?)?$') is not true then
         perform trax.refuse('scope: must be the name of a namespace, or empty for an app that schedules for itself.');
+    elsif _scope <> trax.confined_to() then
+        perform trax.refuse('scope: the role %s is for the namespace "%s" alone.', session_user::text, trax.own_scope());
     elsif (select bool_or(trax.in_scopes(_scope, scopes)) from trax.scheduler_policy) is false then
         perform trax.refuse('scope: no scheduler works for "%s". Give a namespace, or for an app an empty text.', _scope);
     elsif (length(btrim(queue_run.train)) between 1 and 512) is not true then

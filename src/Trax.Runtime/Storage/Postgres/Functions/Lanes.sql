@@ -126,8 +126,9 @@ begin
 end $$;
 
 -- The same for the dispatcher, which sees to it that changes reach pools whose workers are asleep.
+-- It has the search path of trax.admit, so that a session can keep the plans of what both call.
 create or replace function trax.catch_up(_scope text) returns boolean
-language plpgsql
+language plpgsql set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off set enable_seqscan = off set enable_bitmapscan = off
 set enable_sort = off set enable_incremental_sort = off set enable_hashjoin = off set enable_mergejoin = off
 set enable_memoize = off

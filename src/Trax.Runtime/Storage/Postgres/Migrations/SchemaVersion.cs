@@ -14,7 +14,7 @@ internal static class SchemaVersion
 
     /// <summary>The files of the Functions folder, each after those that it needs.</summary>
     private static readonly string[] Functions =
-        ["Lookups", "Pipelines", "Triggers", "Lanes", "Candidates", "Demand", "Admit", "Durable", "Api", "Incidents"];
+        ["Lookups", "Pipelines", "Triggers", "Lanes", "Candidates", "Demand", "Admit", "Durable", "Api", "Incidents", "Tenants"];
 
     public static async Task EnsureAsync(NpgsqlDataSource source, bool migrates, CancellationToken ct)
     {

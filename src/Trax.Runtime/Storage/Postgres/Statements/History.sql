@@ -56,7 +56,7 @@ with deleted as (
               (select true from trax.work_queue where manifest_id = m.id limit 1),
               (select true from trax.metadata where manifest_id = m.id limit 1),
               (select true from trax.dead_letter where manifest_id = m.id limit 1),
-              (select bool_or(scope = m.scope and deleted_at is null) from trax.manifest where after @> array[m.external_id]))
+              (select bool_or(not is_deleted) from trax.dependents_of(m.scope, m.external_id)))
               is not true
         order by updated_at limit @limit for update skip locked))
     returning id

@@ -1,10 +1,8 @@
 -- name: LockManifestsAndDependents
--- "Is not distinct from" cannot use an index on scope, which leaves the one on "after".
 select from trax.manifest
 where id = any(@manifest_ids::bigint[] || array(
-    select unnest(array(
-        select id from trax.manifest where after @> array[parent.external_id] and scope is not distinct from parent.scope))
-    from trax.manifest parent where id = any(@manifest_ids::bigint[])))
+    select dependent.id from trax.manifest parent, trax.dependents_of(parent.scope, parent.external_id) dependent
+    where parent.id = any(@manifest_ids::bigint[])))
 order by id for no key update
 
 -- name: LockRuns
@@ -95,10 +93,9 @@ with outcome as (
     from settled where manifest_id is not null
     union all
     -- Whether all of a dependent's parents are done is decided later, when parents that end together see each other.
-    select unnest(array(
-        select id from trax.manifest where after @> array[parent.external_id] and scope is not distinct from parent.scope
-          and is_enabled and not dormant and deleted_at is null)), false, false, true
-    from trax.manifest parent where parent.id = any(array(select manifest_id from ended where state = 'completed'))
+    select dependent.id, false, false, true
+    from trax.manifest parent, trax.dependents_of(parent.scope, parent.external_id) dependent
+    where parent.id = any(array(select manifest_id from ended where state = 'completed')) and dependent.is_awake
 ), told as (
     update trax.manifest m set
         last_success_time = case when n.succeeded then now() else m.last_success_time end,

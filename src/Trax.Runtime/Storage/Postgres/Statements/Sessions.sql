@@ -1,9 +1,11 @@
 -- name: EndStalledSessions
 -- An active session that waits for its client is halfway through a transition. It is in the way if another session waits for it,
 -- or if it has taken pending attempts, which other workers pass over without waiting.
+-- The operator is a member of each role that it has made for a namespace.
 with stalled as materialized (
     select pid from pg_stat_activity
-    where datname = current_database() and usename = current_user and application_name = current_setting('application_name')
+    where datname = current_database() and pg_has_role(usesysid, 'usage')
+      and application_name = current_setting('application_name')
       and state = 'active' and wait_event in ('ClientRead', 'ClientWrite') and query_start < now() - @patience::interval
 ), in_the_way as materialized (
     select pid from stalled
