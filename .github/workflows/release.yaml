@@ -34,6 +34,7 @@ jobs:
         run: |
           sed -i -E "s|repository: (trax-)|repository: $REGISTRY/\1|" charts/trax/values.yaml
           scripts/package dist
+          scripts/package-plugin dist "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY/releases/download/$GITHUB_REF_NAME"
 
       - name: Push the images and the chart
         env:

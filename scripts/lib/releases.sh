@@ -6,17 +6,17 @@ source "${root:?}/scripts/lib/cache.sh"
 
 first_release=de11b1c
 
-# Links artifacts/first-release to the build output of that commit.
+# Links artifacts/first-release to the build output and the chart of that commit.
 need_first_release() {
   local app=${root:?}/tests/Trax.Upgrades.App entry
-  entry=release-$first_release-$(cat "$app"/*.cs "$app"/*.csproj | sha256sum | cut -c1-12)
+  entry=release-$first_release-$(cat "$app"/*.cs "$app"/*.csproj "${BASH_SOURCE[0]}" | sha256sum | cut -c1-12)
   cached "$entry" step "Building the first release" build_first_release "$app"
   mkdir -p "$root/artifacts"
   ln -sfn "${cache:?}/$entry" "$root/artifacts/first-release"
 }
 
 build_first_release() {
-  local projects=(tests/Trax.Faults.Node tests/Trax.Upgrades.App samples/Trax.Samples) project
+  local projects=(tests/Trax.Faults.Node tests/Trax.Upgrades.App samples/Trax.Samples src/Trax.Operator) project
   unpack_first_release
   cp -R "$1" source/tests/
   configuration=Debug build "$(root=$PWD/source solution_of first-release "${projects[@]}")" \
@@ -24,6 +24,7 @@ build_first_release() {
   for project in "${projects[@]##*/}"; do
     mv "source/artifacts/bin/$project/debug" "out/$project"
   done
+  mv source/charts/trax out/chart
 }
 
 # copy_onto_first_release FOLDER COPY: copies a built program, and gives the copy the optimized library of that commit.

@@ -21,7 +21,7 @@ internal sealed class ApiSchema : Schema
             new OperateFields(mutation, operate).Add();
         }
 
-        new TrainFields(types, query, mutation).Add(offers);
+        new TrainFields(types, query, mutation, options.OperatePolicy).Add(offers);
 
         // Fields keep the names that they have in JSON.
         NameConverter = DefaultNameConverter.Instance;

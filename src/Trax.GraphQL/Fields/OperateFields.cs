@@ -22,8 +22,8 @@ internal sealed class OperateFields(Root mutation, string policy)
             CancelManifestAsync);
         Add(
             "cancelRun",
-            "Cancels a queued run. False if it has ended already.",
-            [mutation.Required<long>("workQueueId")],
+            "Cancels a queued run, given by either of its ids. False if it has ended already.",
+            [mutation.Optional<long>("workQueueId"), mutation.Optional<string>("externalId")],
             CancelRunAsync);
         Add(
             "signalRun",
@@ -54,6 +54,16 @@ internal sealed class OperateFields(Root mutation, string policy)
 
     private static async Task<bool> CancelRunAsync(Call call)
     {
+        if ((call.Argument("workQueueId") is null) == (call.Text("externalId") is null))
+        {
+            throw Refusals.InvalidInput("Give one of workQueueId and externalId.");
+        }
+
+        if (call.Text("externalId") is { } externalId)
+        {
+            return await call.Service<ITrainClient>().CancelAsync(externalId, call.Token);
+        }
+
         var (id, scope) = ((long)call.Argument("workQueueId")!, call.Scope);
         await using var db = call.Store.Read();
         return await db.WorkQueues.AnyAsync(run => run.Id == id && run.Scope == scope, call.Token)

@@ -6,7 +6,7 @@ using Trax.Trains;
 
 namespace Trax.GraphQL.Fields;
 
-/// <summary>The paged queries. A page continues from a key, so its cost does not grow with its number.</summary>
+/// <summary>The queries for operations. A page continues from a key, so its cost does not grow with its number.</summary>
 internal sealed class ReadFields(Root query, string policy, int maxPageSize)
 {
     private const int UsualPageSize = 25;
@@ -24,6 +24,7 @@ internal sealed class ReadFields(Root query, string policy, int maxPageSize)
         Add("runs", "Attempts, newest first.", runFilters, RunsAsync);
         Add("manifests", "Manifests, newest first.", [query.Optional<string>("externalId")], ManifestsAsync);
         Add("deadLetters", "Dead letters, newest first.", [query.Optional<DeadLetterStatus>("status")], DeadLettersAsync);
+        query.Add("runInfo", "Where a run stands, and why it waits.", [query.Required<string>("externalId")], RunInfoAsync);
     }
 
     private static Page<TraxTrain> Trains(Call call, int size)
@@ -92,6 +93,14 @@ internal sealed class ReadFields(Root query, string policy, int maxPageSize)
     /// <summary>One row more than the page holds shows that there is another page.</summary>
     private static Page<TView> PageOf<TRow, TView>(List<TRow> rows, int size, Func<TRow, string> cursor, Func<TRow, TView> view)
         where TView : notnull => new([.. rows.Take(size).Select(view)], rows.Count > size ? cursor(rows[size - 1]) : null);
+
+    private async Task<TraxRunInfo?> RunInfoAsync(Call call)
+    {
+        await call.RequirePolicyAsync(policy);
+        return await call.Service<ITrainClient>().GetAsync(call.Text("externalId")!, call.Token) is { } run
+            ? TraxRunInfo.Of(run)
+            : null;
+    }
 
     private void Add<T>(string field, string description, QueryArgument[] filters, Func<Call, int, Task<Page<T>>> read)
         where T : notnull =>

@@ -5,7 +5,7 @@ using Trax.Storage;
 namespace Trax.GraphQL.Fields;
 
 /// <summary>The fields that run and queue trains. All of them go through <see cref="ITrainExecutionService"/>.</summary>
-internal sealed class TrainFields(TypeMapper types, Root query, Root mutation)
+internal sealed class TrainFields(TypeMapper types, Root query, Root mutation, string? operatePolicy)
 {
     public void Add(Offers offers)
     {
@@ -63,7 +63,11 @@ internal sealed class TrainFields(TypeMapper types, Root query, Root mutation)
     private void AddQueue(Offer offer, TrainRegistration train) => mutation.Add(
         $"queue{offer.MutationName}",
         offer.Mutation?.Description,
-        [.. Arguments(train), mutation.Optional<int>("priority", "From 0, the default, to 31. Higher runs first.")],
+        [
+            .. Arguments(train),
+            mutation.Optional<int>("priority", "From 0, the default, to 31. Higher runs first."),
+            .. operatePolicy is null ? (QueryArgument[])[] : [mutation.Optional<TraxQueueOptions>("options")],
+        ],
         async call =>
         {
             var priority = (int?)call.Argument("priority") ?? 0;
@@ -72,9 +76,22 @@ internal sealed class TrainFields(TypeMapper types, Root query, Root mutation)
                 throw Refusals.InvalidInput($"priority is {priority}. Use 0 to {Limits.HighestPriority}.");
             }
 
-            var run = await call.Service<ITrainExecutionService>().QueueAsync(train.Name, InputOf(call), priority, call.Token);
-            return new TraxQueuedRun(run.WorkQueueId, run.ExternalId);
+            var options = await OptionsOfAsync(call) with { Priority = priority };
+            var run = await call.Service<ITrainExecutionService>().QueueAsync(train.Name, InputOf(call), options, call.Token);
+            return new TraxQueuedRun(run.WorkQueueId, run.ExternalId, run.IsDuplicate);
         });
+
+    /// <summary>They can take a run out of its train's group and past its timeout, so not every caller may give them.</summary>
+    private async Task<QueueOptions> OptionsOfAsync(Call call)
+    {
+        if (call.Argument("options") is not { } given)
+        {
+            return new();
+        }
+
+        await call.RequirePolicyAsync(operatePolicy!);
+        return TraxQueueOptions.Read(given).Checked();
+    }
 
     private QueryArgument[] Arguments(TrainRegistration train) => TypeMapper.HasContent(train.InputType, isInput: true)
         ? [new QueryArgument(new NonNullGraphType(types.Input(train.InputType))) { Name = "input" }]

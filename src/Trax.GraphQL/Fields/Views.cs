@@ -5,7 +5,25 @@ namespace Trax.GraphQL.Fields;
 
 // The API's own types. They are kept apart from the stored records, so that a new column is never published by accident.
 
-internal sealed record TraxQueuedRun(long WorkQueueId, string ExternalId);
+internal sealed record TraxQueuedRun(
+    long WorkQueueId, string ExternalId,
+    [property: Description("Whether this is an earlier run with the same deduplicationKey.")] bool IsDuplicate = false);
+
+[Description("A run, over all of its attempts. Its output is there if it has completed and that was kept.")]
+internal sealed record TraxRunInfo(
+    string ExternalId, string Train, string? ParentRunId, DateTime ScheduledTime, RunState State, TraxRunWait? WaitsFor,
+    int Attempts, TraxRunProgress? Progress, TraxFailure? Failure, JsonElement? Output)
+{
+    public static TraxRunInfo Of(RunInfo run) => new(
+        run.ExternalId, run.Train, run.ParentRunId, run.ScheduledTime.UtcDateTime, run.State,
+        run.WaitsFor is { } wait ? new(wait.Reason, wait.Message) : null, run.Attempts,
+        run.Progress is { } progress ? new(progress.Percent, progress.Message) : null,
+        TraxFailure.Of(run.Failure?.Exception, run.Failure?.Junction, run.Failure?.Message), Stored.Json(run.Output));
+}
+
+internal sealed record TraxRunWait(WaitReason Reason, string Message);
+
+internal sealed record TraxRunProgress(double Percent, string? Message);
 
 internal sealed record TraxFailure(string Exception, string? Junction, string Message)
 {

@@ -8,11 +8,19 @@ namespace Trax.GraphQL.Mapping;
 /// <summary>What C#'s types and members are called in the schema.</summary>
 internal static partial class Names
 {
+    /// <summary>An app may well have types of its own by these names.</summary>
+    private static readonly Dictionary<Type, string> Prefixed = new()
+    {
+        [typeof(RunState)] = "TraxRunState",
+        [typeof(WaitReason)] = "TraxWaitReason",
+    };
+
     /// <summary>
     /// A nested or generic type takes in the names around it, since <c>Order.Input</c> is not the only <c>Input</c>.
     /// </summary>
     public static string Of(Type type) => Legal(
         type.GetCustomAttribute<DisplayNameAttribute>(inherit: false)?.DisplayName
+        ?? Prefixed.GetValueOrDefault(type)
         ?? (type.IsArray ? $"ListOf{Of(type.GetElementType()!)}"
             : string.Concat([
                 type.DeclaringType?.Name.Split('`')[0],

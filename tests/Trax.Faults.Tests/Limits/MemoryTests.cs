@@ -9,15 +9,16 @@ public static class Memory
     private const long MiB = 1024 * 1024;
     private static readonly NodeSettings Limited = new() { HeapLimit = 96 * MiB };
 
-    private static async Task StaysFlatAsync(Node node, string what, long before)
+    /// <summary>The usual slack is less than eight bytes for each job in the backlog, or each line.</summary>
+    private static async Task<long> StaysFlatAsync(Node node, string what, long before, long slack = 6 * MiB)
     {
         var after = await node.LiveHeapAsync();
         TestContext.Current.TestOutputHelper!.WriteLine(
             $"{what}: {(double)before / MiB:F1} MiB live before, {(double)after / MiB:F1} MiB after");
 
-        // Less than eight bytes for each job or line.
-        Assert.InRange(after, 0, before + (6 * MiB));
+        Assert.InRange(after, 0, before + slack);
         Assert.DoesNotContain(nameof(OutOfMemoryException), node.Log, StringComparison.Ordinal);
+        return after;
     }
 
     public sealed class WithABacklog
@@ -28,7 +29,8 @@ public static class Memory
             await using var server = await PostgresServer.StartAsync();
             await using var rig = await Rig.CreateAsync(server);
             var first = await rig.QueueAsync(new Job());
-            var (scheduler, worker) = (rig.Start(Limited with { Role = "scheduler" }), rig.Start(Limited));
+            var (scheduler, worker) = (
+                rig.Start(Limited with { Role = "scheduler" }), rig.Start(Limited with { Concurrency = 200 }));
             await rig.EndOfAsync(first);
             var before = await Task.WhenAll(scheduler.LiveHeapAsync(), worker.LiveHeapAsync());
 
@@ -38,9 +40,13 @@ public static class Memory
                 from generate_series(1, 1002000) number
                 """);
 
-            await Eventually.True(() => rig.Rides.Count > 2_000, "the worker to make headway", Rig.Patience);
-            await StaysFlatAsync(scheduler, "scheduler", before[0]);
-            await StaysFlatAsync(worker, "worker", before[1]);
+            // The first look finds what the backlog costs, and the second what each job that has run leaves behind.
+            await rig.UntilAsync("select max(id) > 5000 from trax.metadata");
+            var warm = await Task.WhenAll(
+                StaysFlatAsync(scheduler, "scheduler", before[0]), StaysFlatAsync(worker, "worker", before[1]));
+            await rig.UntilAsync("select max(id) > 105000 from trax.metadata", Rig.Patience * 3);
+            await StaysFlatAsync(scheduler, "scheduler, 100,000 jobs on", warm[0], slack: 2 * MiB);
+            await StaysFlatAsync(worker, "worker, 100,000 jobs on", warm[1], slack: 2 * MiB);
         }
     }
 

@@ -63,6 +63,8 @@ internal sealed class Rig : IAsyncDisposable
     public static async Task<Rig> CreateAsync(PostgresServer? server = null, [CallerMemberName] string name = "") =>
         new(await (server ?? await PostgresServer.SharedAsync()).CreateDatabaseAsync(), name);
 
+    public static Rig On(string database, [CallerMemberName] string name = "") => new(database, name);
+
     public static string Json(Job job) => JsonSerializer.Serialize(job, TraxJsonSerializationOptions.Default);
 
     public T Own<T>(T part) where T : IAsyncDisposable

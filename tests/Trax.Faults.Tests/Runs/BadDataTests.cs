@@ -42,6 +42,25 @@ public sealed class BadDataTests
     }
 
     [Fact]
+    public async Task A_database_whose_encoding_lacks_a_character_still_records_how_each_run_ended()
+    {
+        await using var owner = await Rig.CreateAsync(name: "latin-1-owner");
+        var name = new Uri(owner.Database).Segments[^1];
+        await owner.ExecuteAsync($"create database {name}_latin template template0 encoding latin1 locale 'C'");
+        await using var rig = Rig.On($"{owner.Database}_latin");
+        var runs =
+            await rig.QueueAsync([new Job(), new Job(Act.ReturnBadText), new Job(Act.ThrowBadText) { Times = 1 }, new Job()]);
+
+        await rig.StartAppAsync();
+
+        var attempts = await Task.WhenAll(runs.Select(rig.EndOfAsync));
+        Assert.Equal(
+            [["Completed"], ["Completed"], ["UnstorableOutcome", "Completed"], ["Completed"]], attempts.Select(Endings.Story));
+        Assert.Equal([true, false, true, true], attempts.Select(run => run[^1].Output is not null));
+        Assert.Contains("22P05", attempts[2][0].FailureReason, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_stored_input_that_no_longer_fits_is_a_dead_letter_at_once_and_the_queue_moves_on()
     {
         await using var rig = await Rig.CreateAsync();

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
+using Microsoft.EntityFrameworkCore;
 using Trax.GraphQL.Fields;
+using Trax.Storage;
 
 namespace Trax.GraphQL.Tests.Api;
 
@@ -21,6 +23,7 @@ public sealed class OperationTests
 
         Assert.True(api.Get<ApiSchema>().Query.HasField("runs"));
         Assert.False(api.Get<ApiSchema>().Mutation!.HasField("triggerManifest"));
+        Assert.Null(api.Get<ApiSchema>().Mutation!.GetField("queuePing")!.Arguments!.Find("options"));
     }
 
     [Fact]
@@ -36,6 +39,8 @@ public sealed class OperationTests
         await using var api = await TestApi.StartAsync(WithPolicies);
 
         await Assert.AllAsync(queries, field => RefusedAsync($"{{ {field} {{ nextCursor }} }}", "operator"));
+        await RefusedAsync("""{ runInfo(externalId: "a") { state } }""", "operator");
+        await RefusedAsync("mutation { queuePing(options: {maxRetries: 9}) { externalId } }", "reader");
         await Assert.AllAsync(mutations, field => RefusedAsync($"mutation {{ {field} }}", "reader"));
 
         async Task RefusedAsync(string operation, string otherRole)
@@ -110,6 +115,47 @@ public sealed class OperationTests
         Assert.Equal(answer, (await api.DataAsync($"mutation {{ {mutation} }}", "operator")).ToJsonString());
 
         Assert.Equal(["CANCELLED IEchoTrain"], await socket.EventsAsync(1));
+    }
+
+    [Fact]
+    public async Task A_run_is_queued_with_options_says_why_it_waits_and_is_cancelled_by_its_id()
+    {
+        const string Queue = """
+            mutation { queueEcho(input: {text: "wait"}, priority: 3, options: {
+              group: "partner", concurrencyKey: "acme", maxRetries: 7, retryDelay: "00:00:05", timeout: "01:00:00",
+              workerPool: "slow", delay: "1.00:00:00", deduplicationKey: "once" }) { externalId isDuplicate } }
+            """;
+        await using var api = await TestApi.StartAsync(await InPostgresAsync());
+
+        var (first, again) = (await api.DataAsync(Queue, "operator"), await api.DataAsync(Queue, "operator"));
+
+        Assert.Equal((false, true), ((bool)first["isDuplicate"]!, (bool)again["isDuplicate"]!));
+        await using var db = api.Get<IStore>().Read();
+        var run = await db.WorkQueues.SingleAsync();
+        Assert.Equal(
+            (3, "partner", "acme", "slow", 7, TimeSpan.FromSeconds(5), TimeSpan.FromHours(1)),
+            (run.Priority, run.Group, run.ConcurrencyKey, run.WorkerPool, run.MaxRetries, run.RetryDelay, run.Timeout));
+        var lookUp = $$"""{ runInfo(externalId: "{{again["externalId"]}}") { state waitsFor { reason } } }""";
+        Assert.Equal(
+            """{"state":"WAITING","waitsFor":{"reason":"DELAYED"}}""", (await api.DataAsync(lookUp, "reader")).ToJsonString());
+        Assert.True((bool)await api.DataAsync($$"""mutation { cancelRun(externalId: "{{run.ExternalId}}") }""", "operator"));
+        Assert.Equal("""{"state":"CANCELLED","waitsFor":null}""", (await api.DataAsync(lookUp, "reader")).ToJsonString());
+        Assert.Null(await api.DataAsync("""{ runInfo(externalId: "unknown") { state } }""", "reader"));
+    }
+
+    [Theory]
+    [InlineData("queuePing(options: {maxRetries: -1}) { externalId }", "options.maxRetries")]
+    [InlineData("""queuePing(options: {group: " "}) { externalId }""", "options.group")]
+    [InlineData("""queuePing(options: {timeout: "31.00:00:00"}) { externalId }""", "options.timeout")]
+    [InlineData("cancelRun", "Give one of")]
+    public async Task A_wrong_argument_is_refused_by_its_name(string mutation, string hint)
+    {
+        await using var api = await TestApi.StartAsync(WithPolicies);
+
+        var error = await api.ErrorAsync($"mutation {{ {mutation} }}", "operator");
+
+        Assert.Equal("INVALID_INPUT", error.Code);
+        Assert.Contains(hint, error.Message);
     }
 
     [Fact]

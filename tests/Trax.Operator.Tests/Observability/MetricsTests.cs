@@ -13,7 +13,7 @@ public sealed class MetricsTests
         using var database = await OwnDatabase.CreateAsync();
         var began = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
         await database.DeclareAsync(
-            ("nap", "{train: ISleepTrain, input: {seconds: 1}, schedule: {every: 1d}}"),
+            ("nap", "{train: ISleepTrain, input: {seconds: 1}, schedule: {every: 1d}, deadline: 1h}"),
             ("long", "{train: ISleepTrain, input: {seconds: 600}, schedule: {every: 1d}}"),
             ("broken", "{train: IFailTrain, input: {message: x}, maxRetries: 1, retryDelay: 1ms, schedule: {every: 1d}}"),
             ("stranded", "{train: IEchoTrain, workerPool: absent, schedule: {every: 1d}}"),
@@ -64,6 +64,7 @@ public sealed class MetricsTests
         // The rules and the manual are about metrics that exist, and the manual has them all.
         Assert.Empty(Names(await File.ReadAllTextAsync(Repository.PathOf("charts/trax/alerts.yaml"))).Except(Names(text)));
         Assert.Equal(Names(text), Names(await File.ReadAllTextAsync(Repository.PathOf("docs/observability.md"))));
+        await Grafana.AssertQueriesFindAsync(samples.Keys);
     }
 
     [Fact]

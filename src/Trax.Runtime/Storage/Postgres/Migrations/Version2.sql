@@ -16,6 +16,9 @@ end $$;
 
 update trax.schema_version set version = 2;
 
+
+-- Admission
+
 -- A version 7 UUID. It starts with the time, so the indexes on it grow at one end.
 create function trax.new_run_id() returns text
     language sql volatile parallel safe
@@ -185,3 +188,241 @@ insert into trax.queue_change (scope, group_name, worker_pool, train, place, man
 select scope, coalesce(group_name, ''), coalesce(worker_pool, ''), train, min(place) filter (where state = 'ready'),
     case when takes_turns then manifest_id end
 from trax.work_queue where is_limited group by 1, 2, 3, 4, 6;
+
+
+-- Pipelines
+
+alter table trax.manifest
+    add join_rule          text not null default 'latest',
+    add dependent_schedule jsonb,
+    add dependent_since    timestamptz,
+    add input_from         jsonb,
+    add no_retry_on        jsonb,
+    add is_held            boolean not null default false,
+    add skipped_ticks      jsonb;
+
+-- A manifest's run has the manifest's input, with "derived_input" and then "given_input" laid over it.
+-- No transaction commits a run that has a "refusal": RefuseRuns makes a dead letter of it first.
+alter table trax.work_queue
+    add derived_input jsonb,
+    add given_input   jsonb,
+    add no_retry_on   jsonb,
+    add train_run_id  text collate "C",
+    add is_backfill   boolean not null default false,
+    add refusal       text;
+create index work_queue_backfill on trax.work_queue (manifest_id, id) where is_backfill;
+
+alter table trax.dead_letter
+    add derived_input jsonb,
+    add given_input   jsonb,
+    add no_retry_on   jsonb,
+    add train_run_id  text collate "C",
+    add is_backfill   boolean not null default false;
+create index dead_letter_pausing on trax.dead_letter (manifest_id, id) where status = 'awaiting_intervention' and not is_backfill;
+
+create index metadata_tick on trax.metadata (manifest_id, scheduled_time, id)
+    where manifest_id is not null and train_state = 'completed';
+
+alter table trax.manifest_total
+    add timed   bigint not null default 0,
+    add seconds double precision not null default 0;
+
+-- A scheduled time that some parents of a SameTick dependent have completed. It goes when its run is queued.
+create table trax.joined_tick (
+    manifest_id    bigint not null,
+    scheduled_time timestamptz not null,
+    parents        text[] collate "C" not null,
+    is_complete    boolean not null,
+    is_backfill    boolean not null,
+    updated_at     timestamptz not null default now(),
+    primary key (manifest_id, scheduled_time)
+);
+create index joined_tick_complete on trax.joined_tick (manifest_id, is_backfill, scheduled_time) where is_complete;
+create index joined_tick_incomplete on trax.joined_tick (updated_at) where not is_complete;
+create index joined_tick_time on trax.joined_tick (scheduled_time);
+
+-- A request for one run or for a backfill. A backfill has this one row however many ticks it has, and queues a few at a time.
+create table trax.train_run (
+    id           text collate "C" primary key,
+    scope        text collate "C" not null,
+    name         text collate "C",
+    spec_digest  text,
+    manifest_id  bigint,
+    run_id       text collate "C",
+    given_input  jsonb,
+    schedule     jsonb,
+    next_tick_at timestamptz,
+    max_active   int not null,
+    total        int not null,
+    queued       int not null default 0,
+    completed    int not null default 0,
+    failed       int not null default 0,
+    cancelled    int not null default 0,
+    created_at   timestamptz not null default now(),
+    updated_at   timestamptz not null default now()
+) with (fillfactor = 80);
+create index train_run_open on trax.train_run (manifest_id, created_at) where next_tick_at is not null;
+create index train_run_resource on trax.train_run (scope, name) where name is not null;
+create index train_run_updated on trax.train_run (updated_at);
+
+
+-- Trains in an app, and durable trains
+
+-- An input that "is_unchecked" was never held against its train's type, so a field that the type lacks is a mistake.
+-- A child has the run of its parent, the attempt of it that fanned out, and the place of its item.
+alter table trax.work_queue
+    add headers      jsonb,
+    add keeps_output boolean not null default false,
+    add is_unchecked boolean not null default false,
+    add waits_on     text collate "C",
+    add parent_run   text collate "C",
+    add parent_id    bigint,
+    add child_index  int;
+create index work_queue_children on trax.work_queue (parent_run, id) where parent_run is not null;
+
+alter table trax.dead_letter
+    add headers      jsonb,
+    add keeps_output boolean not null default false,
+    add is_unchecked boolean not null default false,
+    add parent_run   text collate "C",
+    add parent_id    bigint,
+    add child_index  int;
+
+alter table trax.metadata
+    add progress_percent double precision,
+    add progress_message text;
+
+alter table trax.offered_train
+    add defaults jsonb,
+    add route    jsonb;
+
+-- A step of a durable run that is done, or a wait that it has begun. Each attempt notes its "route" with its first step.
+create table trax.step (
+    run_id      text collate "C" not null,
+    name        text collate "C" not null,
+    scope       text collate "C" not null,
+    position    int not null,
+    metadata_id bigint not null,
+    is_done     boolean not null,
+    value       jsonb,
+    activations jsonb,
+    wake_at     timestamptz,
+    children    int,
+    route       text,
+    stored_at   timestamptz not null default now(),
+    primary key (run_id, name)
+);
+
+create table trax.signal (
+    id       bigint generated always as identity primary key,
+    scope    text collate "C" not null,
+    run_id   text collate "C" not null,
+    name     text collate "C" not null,
+    key      text collate "C",
+    value    jsonb not null,
+    taken_by text collate "C",
+    sent_at  timestamptz not null default now()
+);
+create index signal_run on trax.signal (run_id, name, id);
+create unique index signal_key on trax.signal (run_id, key) where key is not null;
+
+-- How a child has ended. It is a copy, because the child's history may be cleaned up while its parent waits.
+create table trax.child (
+    parent_id         bigint not null,
+    child_index       int not null,
+    scope             text collate "C" not null,
+    run_id            text collate "C" not null,
+    metadata_id       bigint,
+    train_state       text collate "C" not null,
+    output            jsonb,
+    failure_exception text,
+    failure_junction  text,
+    failure_reason    text,
+    primary key (parent_id, child_index)
+);
+
+-- Word for the dispatcher that a run may go on, or that it was cancelled with children left. Whoever leaves it locks no run,
+-- so neither an open transaction with a signal nor 100,000 siblings hold up anybody.
+create table trax.nudge (
+    id      bigint generated always as identity primary key,
+    scope   text collate "C" not null,
+    run_id  text collate "C" not null,
+    cancels boolean not null default false
+);
+
+
+-- Deadlines and notifications
+
+alter table trax.manifest
+    add deadline         interval,
+    add missed_deadlines bigint not null default 0;
+create index manifest_with_deadline on trax.manifest (scope) where deadline is not null and deleted_at is null;
+
+-- A tick that must have a completed run by "due_at". A SameTick dependent gets a row from each manifest whose ticks lead to it.
+-- One row can stand for "count" ticks that were all missed while no scheduler ran.
+create table trax.expected_tick (
+    manifest_id bigint not null,
+    tick        timestamptz not null,
+    root_id     bigint not null,
+    scope       text collate "C" not null,
+    count       bigint not null,
+    due_at      timestamptz not null,
+    primary key (manifest_id, tick, root_id)
+);
+create index expected_tick_due on trax.expected_tick (due_at);
+
+-- Who wants to hear, and how delivery stands. Where messages go is never stored.
+create table trax.notifier (
+    id               bigint generated always as identity primary key,
+    scope            text collate "C" not null,
+    name             text collate "C" not null,
+    source           text collate "C" not null,
+    events           text[] not null,
+    declared_at      timestamptz not null default now(),
+    due_at           timestamptz not null default now(),
+    held_until       timestamptz,
+    streak           int not null default 0,
+    failures         int not null default 0,
+    last_delivery_at timestamptz,
+    last_error       text,
+    unique (scope, name, source)
+);
+
+-- What a notifier has yet to be told. Those that go out together get a "message_id", which they keep until it is delivered.
+create table trax.notification (
+    id             bigint generated always as identity primary key,
+    scope          text collate "C" not null,
+    notifier_id    bigint not null,
+    event          text collate "C" not null,
+    job            text collate "C" not null,
+    is_manifest    boolean not null,
+    tick           timestamptz,
+    cause          text not null,
+    count          bigint not null default 1,
+    dead_letter_id bigint,
+    metadata_id    bigint,
+    created_at     timestamptz not null default now(),
+    message_id     uuid
+);
+create index notification_message on trax.notification (notifier_id, message_id);
+
+-- A problem that has been reported, so that its end can be.
+create table trax.incident (
+    scope text collate "C" not null,
+    job   text collate "C" not null,
+    kind  text collate "C" not null,
+    since timestamptz not null default now(),
+    primary key (scope, job, kind)
+);
+
+
+-- Isolation
+
+-- The roles that the operator has made for namespaces. The group that one is in decides whether it is isolated.
+-- One that is "replaced" goes on working for a while, for the pods that still have its password.
+create table trax.tenant (
+    role        name primary key,
+    scope       text collate "C" not null,
+    created_at  timestamptz not null default now(),
+    replaced_at timestamptz
+);
