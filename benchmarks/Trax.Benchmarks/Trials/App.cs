@@ -1,3 +1,4 @@
+using System.Reflection;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -28,6 +29,8 @@ internal static class App
     /// <summary>The headline figure's, and what graphile-worker is given.</summary>
     public const int WorkerCount = 24;
 
+    public static Assembly Trains { get; } = new LoadableTypes();
+
     public static IHost Build(
         string database, int workerCount = WorkerCount, Action<SchedulerConfigurationBuilder>? configure = null)
     {
@@ -36,7 +39,7 @@ internal static class App
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         builder.Services.AddTrax(trax => trax
             .AddEffects(effects => effects.UsePostgres(database))
-            .AddMediator(typeof(App).Assembly)
+            .AddMediator(Trains)
             .AddScheduler(scheduler =>
             {
                 scheduler.ConfigureLocalWorkers(options => options.WorkerCount = workerCount);
@@ -59,7 +62,7 @@ internal static class App
         var builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Configuration["Trax:Scope"] = scope;
         builder.Services
-            .AddTrax(trax => trax.AddEffects(effects => effects.UsePostgres(database)).AddMediator(typeof(App).Assembly))
+            .AddTrax(trax => trax.AddEffects(effects => effects.UsePostgres(database)).AddMediator(Trains))
             .AddTraxWorker(options => options.WorkerCount = slots);
         return builder.Build();
     }
@@ -98,6 +101,22 @@ internal static class App
         foreach (var numbers in Enumerable.Range(0, jobs).Chunk(5000))
         {
             await queue(numbers.Select(number => $$"""{"number":{{number}}}"""));
+        }
+    }
+
+    /// <summary>This program, without the types that need a later library than the one that it runs on.</summary>
+    private sealed class LoadableTypes : Assembly
+    {
+        public override Type[] GetTypes()
+        {
+            try
+            {
+                return typeof(App).Assembly.GetTypes();
+            }
+            catch (ReflectionTypeLoadException error)
+            {
+                return [.. error.Types.OfType<Type>()];
+            }
         }
     }
 }

@@ -52,7 +52,7 @@ internal static class Draining
         builder.Logging.ClearProviders();
         builder.Services.AddTrax(trax => trax
             .AddEffects(effects => effects.UsePostgres(database))
-            .AddMediator(typeof(App).Assembly));
+            .AddMediator(App.Trains));
         builder.Services.AddTraxJobRunner();
         await using var runner = builder.Build();
         runner.UseTraxJobRunner("/execute");
