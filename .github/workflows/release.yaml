@@ -1,4 +1,4 @@
-# Publishes a tag such as v0.1.0. The repository needs the variable IMAGE_REGISTRY (a host and a path to push under),
+# Publishes a tag such as v0.2.0. The repository needs the variable IMAGE_REGISTRY (a host and a path to push under),
 # and the secrets REGISTRY_USER, REGISTRY_PASSWORD and NUGET_API_KEY.
 name: Release
 

@@ -6,6 +6,7 @@ using Trax.Testing;
 namespace Trax.TestKit.Tests;
 
 /// <summary>The shop sample as its README starts it.</summary>
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class ShopProcessTests
 {
     [Theory]

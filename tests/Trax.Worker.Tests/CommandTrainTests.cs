@@ -148,7 +148,10 @@ public sealed class CommandTrainTests : IAsyncDisposable
         var run = await _services.GetRequiredService<IDataContext>().Metadatas.SingleAsync();
         Assert.DoesNotContain("s3cret", seen);
         Assert.Empty(
-            ((string[])["OF_THE_POD=kept", "OF_THE_INPUT=added", "TRAX_ATTEMPT=1", $"TRAX_IDEMPOTENCY_KEY={run.ExternalId}"])
+            ((string[])[
+                "OF_THE_POD=kept", "OF_THE_INPUT=added", "TRAX_ATTEMPT=1", $"TRAX_IDEMPOTENCY_KEY={run.ExternalId}",
+                $"TRAX_RUN_ID={run.ExternalId}",
+            ])
                 .Except(seen.Split('\n')));
     }
 

@@ -66,6 +66,11 @@ internal sealed partial class ResolveCommand : ChangeCommand
     {
         if (DecisionOn(item) is { } decision)
         {
+            if ((decision, _action) is (DeadLetterAction.Retry, DeadLetterAction.Retry))
+            {
+                Terminal.Warn($"{item} was already retried. If that failed too, kubectl get deadletters shows a newer one.");
+            }
+
             return decision == _action
                 ? (item, "unchanged")
                 : throw new CommandException($"{item} was already {Past(decision)}, and only the first action counts.");

@@ -19,12 +19,18 @@ internal sealed class DatabaseSecretSharing(
 
     private readonly ConcurrentDictionary<string, string> _faults = new();
     private readonly FailureLog _refusals = new("Sharing the database's Secret with a namespace", logger);
+    private volatile List<string>? _withRoles;
 
     public Task RunAsync(CancellationToken ct) =>
         Repetition.RunAsync("Sharing the database's Secret", Interval, ShareAsync, logger, ct);
 
     /// <summary>Why a namespace that should have the Secret could not be given it, or null.</summary>
     public string? FaultIn(string ns) => _faults.GetValueOrDefault(ns);
+
+    /// <summary>Whether this is a Secret of the operator's whose role has been taken away.</summary>
+    public bool IsRevoked(V1Secret secret) =>
+        (secret.Name(), secret.GetLabel(Marks.ManagedBy)) is (DatabaseSecretRef.DefaultName, Marks.Operator)
+        && _withRoles?.Contains(secret.Namespace()) is false;
 
     private async Task ShareAsync(CancellationToken ct)
     {
@@ -38,7 +44,7 @@ internal sealed class DatabaseSecretSharing(
         var usesRoles = settings.IsolatesNamespaces || own.GetAnnotation(Marks.PoolRoles) == "true";
         try
         {
-            await (usesRoles ? roles.PrepareAsync(ct) : Task.CompletedTask);
+            await roles.PrepareAsync(usesRoles, ct);
         }
         catch (Exception error) when (error is MissingGrantException or DbException or TimeoutException)
         {
@@ -57,7 +63,7 @@ internal sealed class DatabaseSecretSharing(
             catch (HttpOperationException error) when (error.IsNamespaceGone)
             {
                 // The namespace may be created after the release.
-                await (usesRoles ? roles.RevokeAsync(ns, ct) : Task.CompletedTask);
+                await roles.RevokeAsync(ns, ct);
             }
             catch (HttpOperationException error)
             {
@@ -67,7 +73,8 @@ internal sealed class DatabaseSecretSharing(
             }
         }
 
-        await roles.SweepAsync(namespaces, usesRoles, ct);
+        await roles.SweepAsync(namespaces, ct);
+        _withRoles = usesRoles ? namespaces : null;
     }
 
     private async Task<List<string>> NamespacesAsync(CancellationToken ct) =>
@@ -84,10 +91,11 @@ internal sealed class DatabaseSecretSharing(
         if (existing is not null && existing.GetLabel(Marks.ManagedBy) != Marks.Operator)
         {
             // It is somebody else's. If it has a role of Trax's, that could not be rotated.
-            await (usesRoles ? roles.RevokeAsync(ns, ct) : Task.CompletedTask);
+            await roles.RevokeAsync(ns, ct);
         }
         else if (!usesRoles)
         {
+            await (existing is null ? roles.RevokeAsync(ns, ct) : Task.CompletedTask);
             await WriteAsync(operators);
         }
         else if (roles.AddressOf(ns, stored, operators) is { } current)

@@ -9,18 +9,31 @@ internal sealed partial class NamespaceRoles(
     Storage.Postgres.Database database, OperatorSettings settings, ILogger<NamespaceRoles> logger)
 {
     private readonly Isolation _isolation = new(database);
+    private RoleSetup _setup = null!;
     private TenantRoles _roles = null!;
     private List<TenantRole> _known = [];
+    private bool _usesRoles;
     private bool _areAllGone;
 
     /// <summary>How long a role works on after it was replaced.</summary>
-    private TimeSpan Grace => settings.RotateRolesAfter ?? TimeSpan.FromDays(30);
+    private TimeSpan Grace =>
+        settings is { IsolatesNamespaces: true, RotateRolesAfter: { } period } ? period : TimeSpan.FromDays(1);
 
-    /// <summary>Comes first in each pass that uses roles.</summary>
-    public async Task PrepareAsync(CancellationToken ct)
+    /// <summary>
+    /// Comes first in each pass. Where the operator's own address is shared again, the roles from before stay as confined as
+    /// they were, until they run out.
+    /// </summary>
+    public async Task PrepareAsync(bool usesRoles, CancellationToken ct)
     {
-        _roles = new(database, await _isolation.ApplyAsync(settings.IsolatesNamespaces, ct));
-        (_known, _areAllGone) = (await _roles.ListAsync(ct), false);
+        (_usesRoles, _areAllGone) = (usesRoles, _areAllGone && !usesRoles);
+        if (!_areAllGone)
+        {
+            _setup = usesRoles
+                ? await _isolation.ApplyAsync(settings.IsolatesNamespaces, ct)
+                : await RoleSetup.ReadAsync(database, ct);
+            _roles = new(database, _setup);
+            _known = await _roles.ListAsync(ct);
+        }
     }
 
     /// <summary>What a namespace's Secret should hold, if the role in it can stay. The server may have moved since.</summary>
@@ -48,23 +61,23 @@ internal sealed partial class NamespaceRoles(
 
     public Task RevokeAsync(string ns, CancellationToken ct) => DropAsync(role => role.Scope == ns, ct);
 
-    /// <summary>Ends each pass. Where the operator's own address is shared again, the roles from before run out.</summary>
-    public async Task SweepAsync(IReadOnlyList<string> admitted, bool usesRoles, CancellationToken ct)
+    /// <summary>Ends each pass.</summary>
+    public async Task SweepAsync(IReadOnlyList<string> admitted, CancellationToken ct)
     {
-        if (!usesRoles)
+        if (_areAllGone)
         {
-            _areAllGone = _areAllGone || !await database.Run("HasTenants").SingleAsync<bool>(ct);
-            if (_areAllGone)
-            {
-                return;
-            }
-
-            await PrepareAsync(ct);
+            return;
         }
 
         _known = await _roles.ListAsync(ct);
         await DropAsync(role => !role.IsOurs || !admitted.Contains(role.Scope) || role.ReplacedFor >= Grace, ct);
-        await _roles.MarkReplacedAsync(_known.GroupBy(role => role.Scope).SelectMany(own => own.SkipLast(usesRoles ? 1 : 0)), ct);
+        await _roles.MarkReplacedAsync(
+            _known.GroupBy(role => role.Scope).SelectMany(own => own.SkipLast(_usesRoles ? 1 : 0)), ct);
+        if (!_usesRoles && _known is [])
+        {
+            await _isolation.ReleaseAsync(_setup, ct);
+            _areAllGone = true;
+        }
     }
 
     private static NpgsqlConnectionStringBuilder? Read(string? address)

@@ -69,22 +69,38 @@ internal sealed class NotifierController(
         }
 
         var (_, obstacle) = await channels.OpenAsync(notifier, ct);
-        var verdict = obstacle ?? (row?.LastError is { } error
-            ? Verdict.Waiting(Reasons.DeliveryFailed, $"{error} The message is kept, and tried again.")
-            : Verdict.Ready(Reasons.Applied, "It is told of failures. kubectl trax notify sends it a test."));
+        var test = await TestAsync(notifier, ct);
+        var verdict = obstacle ?? Judge(notifier, row, test);
         var status = new NotifierStatus
         {
             ObservedGeneration = notifier.Generation,
             Conditions = verdict.ToConditions(notifier.Generation, notifier.Status, Time.GetUtcNow().UtcDateTime),
             LastDeliveryTime = row?.LastDeliveryAt?.ToSeconds(),
             LastError = row?.LastError,
-            LastTest = await TestAsync(notifier, ct),
+            LastTest = test,
         };
         await statuses.WriteAsync(Cluster.Notifiers, notifier, notifier.Status, status, urgent: true, ct);
         Queue.AddAfter(key, Recheck);
     }
 
     private static ResourceKey KeyOf(Notifier row) => new(row.Scope, row.Name);
+
+    /// <summary>A test that has failed counts until the next one, an edit, or a delivery that works.</summary>
+    private Verdict Judge(NotifierResource notifier, Notifier? row, NotifierTest? test)
+    {
+        var (before, selector) = (notifier.Status, notifier.Spec.Selector);
+        var failedTest = $"The last test failed: {test?.Error} Mend that, and run kubectl trax notify again.";
+        var isAsBefore = (before.Find(Condition.Ready)?.Message, before.ObservedGeneration, before.LastDeliveryTime)
+            == (failedTest, notifier.Generation, row?.LastDeliveryAt?.ToSeconds());
+        var testCounts = test?.Error is not null && (test != before.LastTest || isAsBefore);
+        var selectsNone = selector is not null
+            && !Cluster.Manifests.In(notifier.Namespace()).Any(manifest => selector.Matches(manifest.GetLabel));
+        return row?.LastError is { } error
+                ? Verdict.Waiting(Reasons.DeliveryFailed, $"{error} The message is kept, and tried again.")
+            : testCounts ? Verdict.Waiting(Reasons.DeliveryFailed, failedTest)
+            : selectsNone ? Verdict.Ready(Reasons.Applied, "spec.selector matches no TrainManifest, so it hears of nothing yet.")
+            : Verdict.Ready(Reasons.Applied, "It is told of failures. kubectl trax notify sends it a test.");
+    }
 
     private async Task<List<Notifier>> RowsAsync(CancellationToken ct, ResourceKey? only = null)
     {

@@ -103,6 +103,14 @@ internal sealed class PoolDeployments(
             return new(Verdict.Waiting(Reasons.SecretNotFound, $"The operator cannot make the Secret \"{name}\". {fault}"));
         }
 
+        if (secret is not null && sharing.IsRevoked(secret))
+        {
+            return new(Verdict.Waiting(
+                Reasons.SecretNotFound,
+                $"The Secret \"{name}\" no longer opens the database, because the chart does not admit {pool.Namespace()}. "
+                + "Add it to database.shareWith, or give it the labels of database.shareWithLabels."));
+        }
+
         if (secret.Value(key) is not { } address)
         {
             return new(Verdict.Waiting(Reasons.SecretNotFound, secret is null

@@ -13,8 +13,9 @@ internal sealed record Message(Guid Id, string Scope, DateTime Time, IReadOnlyLi
     /// <summary>How many items are left out.</summary>
     public int Omitted { get; init; }
 
-    public string Title => (Items is [var only] && Omitted == 0
-        ? only.Title
+    /// <summary>If it is all about one job, this says how that stands now.</summary>
+    public string Title => (Items is [.., var last] && Omitted == 0 && Items.All(item => item.Job == last.Job)
+        ? last.Title
         : string.Join(", ", Counts.Select(count => MessageItem.Counted(count.Key, count.Value))))
         + (Scope is "" ? "" : $" in {Scope}");
 

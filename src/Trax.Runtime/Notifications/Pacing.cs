@@ -13,7 +13,10 @@ internal static class Pacing
     public static SendResult Sent(DueMessage due)
     {
         var streak = StreakOf(due);
-        return new(WasSent: true, Error: null, Doubled(FirstPause, streak, LongestPause), Math.Min(streak + 1, 10));
+
+        // One that was held up may be out of date, so what has gathered behind it follows at once.
+        var pause = due.Failures > 0 ? TimeSpan.Zero : Doubled(FirstPause, streak, LongestPause);
+        return new(WasSent: true, Error: null, pause, Math.Min(streak + 1, 10));
     }
 
     public static SendResult NothingToSend(DueMessage due) => new(WasSent: false, Error: null, TimeSpan.Zero, StreakOf(due));

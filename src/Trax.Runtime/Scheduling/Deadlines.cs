@@ -154,7 +154,7 @@ internal static class Deadlines
             (TrainState.Failed, _) => "Its run has failed.",
             (not null, _) => "Its run was cancelled.",
             (_, SkipReason.Overlap) => "It was skipped, because an earlier run was unfinished.",
-            (_, SkipReason.DeadLetter) => "It was skipped, because a dead letter is open.",
+            (_, SkipReason.DeadLetter) => "It was skipped, because a dead letter was open then.",
             (_, SkipReason.Misfire) => "It was skipped, because no scheduler ran then.",
             _ when IsJoined(manifest) => "It has no run, because not all of its parents have completed that tick.",
             _ => "It has had no run.",

@@ -13,7 +13,8 @@ internal sealed partial class StrandedWorkWatch(
     /// <summary>Longer than a pool takes to start, or to roll out a new train.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
-    private Dictionary<Stranded, (long Since, bool IsReported)> _seen = [];
+    /// <summary>Not by the words of the wait, which change with whatever else is running.</summary>
+    private Dictionary<(PoolKey Pool, string Train), Seen> _seen = [];
 
     /// <summary>Raised with the warning.</summary>
     public event Action<Stranded>? Found;
@@ -29,30 +30,33 @@ internal sealed partial class StrandedWorkWatch(
             let wait = Waits.Of(runs, census.Capacity)
             where wait.Reason is WaitReason.NoWorkers or WaitReason.UnknownTrain
             select new Stranded(census.Capacity.PoolOf(runs), runs.Train, wait);
-        _seen = stranded.Distinct().ToDictionary(work => work, Review);
+        _seen = stranded.DistinctBy(work => (work.Pool, work.Train)).ToDictionary(work => (work.Pool, work.Train), Review);
 
-        var stalls = _seen.OrderByDescending(work => work.Value.IsReported)
-            .Select(work => new Stall(work.Key.Pool.Scope, work.Key.Train, work.Key.Wait.Message, work.Value.IsReported))
+        var stalls = _seen.Values.OrderByDescending(seen => seen.IsReported)
+            .Select(seen => new Stall(seen.Work.Pool.Scope, seen.Work.Train, seen.Work.Wait.Message, seen.IsReported))
             .DistinctBy(stall => (stall.Scope, stall.Job));
         await store.Notifications.SyncAsync(settings.Scopes, IncidentKind.Stranded, [.. stalls], ct);
         return null;
     }
 
-    private (long Since, bool IsReported) Review(Stranded work)
+    private Seen Review(Stranded work)
     {
-        var (since, isReported) = _seen.GetValueOrDefault(work, (Wakeups.Time.GetTimestamp(), false));
+        var (_, since, isReported) =
+            _seen.GetValueOrDefault((work.Pool, work.Train), new(work, Wakeups.Time.GetTimestamp(), false));
         if (isReported || Wakeups.Time.GetElapsedTime(since) < Patience)
         {
-            return (since, isReported);
+            return new(work, since, isReported);
         }
 
         Warn(work.Train, work.Pool.Scope is "" ? "" : $" in {work.Pool.Scope}", Patience.TotalMinutes, work.Wait.Message);
         Found?.Invoke(work);
-        return (since, true);
+        return new(work, since, true);
     }
 
     [LoggerMessage(LogLevel.Warning, "No worker has been able to take the runs of {Train}{Where} for {Minutes} minutes. {Cause}")]
     private partial void Warn(string train, string where, double minutes, string cause);
+
+    private sealed record Seen(Stranded Work, long Since, bool IsReported);
 }
 
 internal sealed record Stranded(PoolKey Pool, string Train, RunWait Wait);

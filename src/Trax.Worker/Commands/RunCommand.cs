@@ -54,6 +54,7 @@ internal sealed class RunCommand(IConfiguration configuration, LocalWorkerOption
         [ProcessTree.MarkVariable] = mark,
         ["TRAX_SCHEDULED_TIME"] = Moments.Format(Context.ScheduledTime),
         ["TRAX_ATTEMPT"] = Context.Attempt.ToString(CultureInfo.InvariantCulture),
+        ["TRAX_RUN_ID"] = Context.IdempotencyKey,
         ["TRAX_IDEMPOTENCY_KEY"] = Context.IdempotencyKey,
         ["TRACEPARENT"] = Activity.Current?.Id,
     };

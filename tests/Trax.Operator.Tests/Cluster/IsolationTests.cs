@@ -29,7 +29,7 @@ public sealed class IsolationTests
             + $"database.shareWith={{{shop.Name}}}";
         await local.InstallChartAsync("--set", values);
         await shop.ApplyAsync(Pool(), Echo("pulse", "schedule: {every: 1s}, concurrencyPolicy: Allow"));
-        await bank.ApplyAsync(Echo("ledger"));
+        await bank.ApplyAsync(Pool(spec: "{replicas: 0}"), Echo("ledger"));
         await shop.CompletedAsync("pulse");
         Assert.Equal(operators, await AddressAsync(shop, "none"));
 
@@ -54,13 +54,23 @@ public sealed class IsolationTests
         await WorksAsAsync(shop, second);
         Assert.Equal(shop.Name, await AskAsync(first, SeenScopes));
         await shop.KubectlAsync("delete", "secret", "trax-database");
-        await WorksAsAsync(shop, await AddressAsync(shop, second));
+        var third = await AddressAsync(shop, second);
+        await WorksAsAsync(shop, third);
         await Assert.ThrowsAsync<PostgresException>(() => AskAsync(first, SeenScopes));
         await Assert.ThrowsAsync<PostgresException>(() => AskAsync(second, SeenScopes));
 
         Assert.Equal(banks, await AddressAsync(bank, operators));
         await local.KubectlAsync("label", "namespace", bank.Name, "database-");
         await Eventually.Passes(() => Assert.ThrowsAsync<PostgresException>(() => AskAsync(banks, SeenScopes)));
+        Assert.Contains("does not admit", (await bank.PoolAsync("default", Reasons.SecretNotFound)).Status.Ready().Message);
+
+        // Back to Shared, where a role from before gains nothing, and the policies go with the last of them.
+        await local.InstallChartAsync("--set", values);
+        Assert.Equal(operators, await AddressAsync(shop, third));
+        Assert.Equal(shop.Name, await AskAsync(third, SeenScopes));
+        await shop.KubectlAsync("delete", "secret", "trax-database");
+        await Eventually.Passes(async () => Assert.Empty(await shop.QueryAsync("select from pg_policy")));
+        await Assert.ThrowsAsync<PostgresException>(() => AskAsync(third, SeenScopes));
 
         Assert.Distinct((await shop.AttemptsAsync("pulse")).Where(attempt => attempt.IsCompleted).Select(one => one.Scheduled));
         Assert.Empty(await shop.QueryAsync("select from trax.dead_letter"));

@@ -14,7 +14,7 @@ public sealed class NotifierTests(SharedCluster cluster)
         await using var shop = await cluster.NewTenantAsync();
         await SecretAsync(shop, $"{inbox.Url}/team");
         await shop.ApplyAsync(Notifier("team", $"selector: {{matchLabels: {{team: billing}}}}, {Hook}"));
-        await ReasonAsync(shop, "team", Reasons.Applied);
+        Assert.Contains("matches no TrainManifest", (await ReasonAsync(shop, "team", Reasons.Applied)).Status.Ready().Message);
         var script = JobPools.Shell("[ $TRAX_ATTEMPT -gt 1 ] || { echo no such table; exit 3; }");
         const string Spec = "{train: IContainerTrain, maxRetries: 0}";
         await shop.ApplyAsync(
@@ -66,6 +66,23 @@ public sealed class NotifierTests(SharedCluster cluster)
         await shop.KubectlAsync("delete", "notifier/team");
         await Eventually.Passes(
             async () => Assert.Empty(await shop.QueryAsync("select from trax.notifier where scope = $1", shop.Name)));
+    }
+
+    [Fact]
+    public async Task A_notifier_is_not_ready_from_a_test_that_fails_until_one_that_works()
+    {
+        await using var inbox = await Inbox.StartAsync();
+        await using var shop = await cluster.NewTenantAsync();
+        await SecretAsync(shop, $"{inbox.Url}/down/team");
+        await shop.ApplyAsync(Notifier("team", Hook));
+
+        Assert.NotEqual(0, (await shop.TraxAsync("notify", "team")).ExitCode);
+        await shop.KubectlAsync("label", "notifier/team", "looked=again");
+        Assert.Contains("answered 503", (await ReasonAsync(shop, "team", Reasons.DeliveryFailed)).Status.Ready().Message);
+
+        await inbox.MendAsync();
+        Assert.Equal(0, (await shop.TraxAsync("notify", "team")).ExitCode);
+        await ReasonAsync(shop, "team", Reasons.Applied);
     }
 
     [Fact]

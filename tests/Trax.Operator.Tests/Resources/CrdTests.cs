@@ -89,7 +89,7 @@ public sealed class CrdTests
 
     private static string TypeOf(JsonNode schema) =>
         schema["enum"] is JsonArray choices && (string?)choices[0] != Condition.True ? string.Join(", ", choices)
-        : schema["items"] is { } items ? $"list of {TypeOf(items)}s"
+        : schema["items"] is { } items ? $"list of {TypeOf(items)}{(items["enum"] is null ? "s" : "")}"
         : (string?)schema["format"] == "date-time" ? "time"
         : (string?)schema["type"] ?? "object";
 
@@ -122,6 +122,7 @@ public sealed class CrdTests
         : type == typeof(bool) ? "boolean"
         : type == typeof(int) || type == typeof(long) ? "integer"
         : type == typeof(DateTime) ? "time"
-        : type.IsAssignableTo(typeof(IEnumerable)) && type.GenericTypeArguments is [var item] ? $"list of {TypeOf(item)}s"
+        : type.IsAssignableTo(typeof(IEnumerable)) && type.GenericTypeArguments is [var item]
+            ? $"list of {TypeOf(item)}{(item.IsEnum ? "" : "s")}"
         : "object";
 }

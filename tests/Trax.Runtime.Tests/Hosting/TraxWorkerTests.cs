@@ -11,6 +11,7 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Hosting;
 
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class TraxWorkerTests : AppTests
 {
     private static readonly Command Program = new(Path.Combine(AppContext.BaseDirectory, "Trax.Samples"));

@@ -8,6 +8,7 @@ using Trax.Testing;
 namespace Trax.Runtime.Tests.Inputs;
 
 /// <summary>Whatever its type, an input is refused with a path, or its train sees what its caller saw.</summary>
+[Trait(Speed.Name, Speed.Slow)]
 public abstract class ArrivalTests(Provider provider) : AppTests(provider)
 {
     private static readonly Gen<string> Words = Gen.OneOf("a", "B", "bb", "ab", "é", "zzz", "10", "9", "😀", " ", "$type");

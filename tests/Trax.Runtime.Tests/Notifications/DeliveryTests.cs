@@ -5,6 +5,7 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Notifications;
 
+[Trait(Speed.Name, Speed.Slow)]
 public abstract class DeliveryTests(Provider provider) : AppTests(provider)
 {
     [Fact]
@@ -130,6 +131,7 @@ public abstract class DeliveryTests(Provider provider) : AppTests(provider)
 
             Assert.Equal(17, messages);
             Assert.Equal(TimeSpan.FromSeconds(5), Pacing.Sent(due with { QuietFor = TimeSpan.FromMinutes(6) }).Pause);
+            Assert.Equal(TimeSpan.Zero, Pacing.Sent(due with { Failures = 3 }).Pause);
             Assert.Equal(TimeSpan.FromMinutes(1), Pacing.Failed(due with { Failures = 100_000 }, "", null).Pause);
         }
     }

@@ -5,6 +5,7 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Pipelines;
 
+[Trait(Speed.Name, Speed.Slow)]
 public abstract class JoinTests(Provider provider) : PipelineTests(provider)
 {
     [Fact]

@@ -11,6 +11,7 @@ using Trax.Testing;
 namespace Trax.Runtime.Tests.Remote;
 
 /// <summary>The layers between an attempt and its runner: retries, dispatch attempts, the stale rule and dead letters.</summary>
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class DeliveryTests : HttpRig
 {
     [Fact]

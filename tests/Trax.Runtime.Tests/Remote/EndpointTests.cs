@@ -58,7 +58,7 @@ public sealed class EndpointTests : HttpRig
     [Fact]
     public async Task Unknown_ids_trains_and_types_get_a_structured_error_and_load_nothing()
     {
-        const string Foreign = "System.Net.Mail.SmtpClient, System.Net.Mail";
+        const string Foreign = "System.Net.NetworkInformation.Ping, System.Net.Ping";
         var runner = await StartRunnerAsync();
         (string Path, object Request, string Type)[] cases =
         [
@@ -77,7 +77,7 @@ public sealed class EndpointTests : HttpRig
         }
 
         Assert.Empty(await AllAsync<Metadata>());
-        Assert.DoesNotContain(AppDomain.CurrentDomain.GetAssemblies(), assembly => assembly.GetName().Name == "System.Net.Mail");
+        Assert.DoesNotContain(AppDomain.CurrentDomain.GetAssemblies(), assembly => assembly.GetName().Name == "System.Net.Ping");
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Samples;
 
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class SampleTests() : AppTests(Provider.InMemory)
 {
     private ITrainBus Bus =>

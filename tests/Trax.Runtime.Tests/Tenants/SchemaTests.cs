@@ -229,7 +229,7 @@ public sealed partial class SchemaTests : IAsyncLifetime
 
         Assert.Equal(
             [
-                "AdvanceManifests", "CountOutcomes", "HasTenants", "JudgeTicks", "OpenJobPool", "PublishPolicy",
+                "AdvanceManifests", "CountOutcomes", "JudgeTicks", "OpenJobPool", "PublishPolicy",
                 "ReplaceTenantRoles", "ReportSender", "TenantRoles",
             ],
             closed.Order());

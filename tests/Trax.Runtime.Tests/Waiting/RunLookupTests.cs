@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
+using Trax.Records;
 using Trax.Storage;
 using Trax.Testing;
 using Trax.Waiting;
@@ -112,6 +113,13 @@ public abstract class RunLookupTests(Provider provider) : AppTests(provider)
         {
             time.Advance(TimeSpan.FromMinutes(minutes));
             await watch.RunOnceAsync(default);
+            if (minutes == 0)
+            {
+                // A pool with a nearer name changes the hint, and not how long the work has waited.
+                var lease = new Worker { Id = Guid.NewGuid(), WorkerPool = "defualts", Lease = TimeSpan.FromHours(1) };
+                await app.Get<IStore>().Leases.TakeAsync(lease, [], default);
+            }
+
             Assert.Equal(warnings, app.Log.Containing("No worker has been able").Length);
         }
 

@@ -4,6 +4,7 @@ using Trax.Records;
 using Trax.Storage;
 using Trax.Storage.InMemory;
 using Trax.Storage.Postgres;
+using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Storage.Conformance;
 
@@ -11,6 +12,7 @@ namespace Trax.Runtime.Tests.Storage.Conformance;
 /// In memory, admission looks at every run each time. PostgreSQL keeps lanes and turns up to date instead, so a change that it
 /// misses shows here as another run, or none.
 /// </summary>
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class AgreementTests
 {
     private static readonly string[] Trains = ["App.IOne", "App.ITwo"];

@@ -1,8 +1,10 @@
 using Trax.Storage;
+using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Storage.Postgres;
 
 /// <summary>Whatever is waiting, a pass reads about what it starts. The backlogs are far longer than any bound here.</summary>
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class BacklogCostTests
 {
     private const int Backlog = 20_000;

@@ -1,8 +1,10 @@
 using Trax.Records;
 using Trax.Storage;
+using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Storage.Postgres;
 
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class DurableCostTests
 {
     private static readonly PoolKey Pool = new("", "default");

@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
 using Trax.Storage;
+using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Storage.Postgres;
 
 /// <summary>Judges the plans of the hot statements by what they read from large tables, as the server itself counts it.</summary>
+[Trait(Speed.Name, Speed.Slow)]
 public sealed class QueryPlanTests
 {
     private const int Rows = 12_000;

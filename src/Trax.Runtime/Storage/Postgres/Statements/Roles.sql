@@ -48,6 +48,3 @@ update trax.tenant set replaced_at = now() where role::text = any(@roles) and re
 
 -- name: ConfinedTo
 select trax.confined_to() as scope
-
--- name: HasTenants
-select exists (select from trax.tenant)

@@ -36,16 +36,22 @@ internal sealed class Isolation(Database database)
         var roles = new TenantRoles(database, setup);
         foreach (var role in (await roles.ListAsync(ct)).Where(role => role.IsOurs && role.Group != setup.GroupOf(isOn)))
         {
-            await roles.MoveAsync(role, setup.GroupOf(isOn), ct);
+            // A password that has been replaced gains no rights.
+            await (isOn || role.ReplacedFor is null ? roles.MoveAsync(role, setup.GroupOf(isOn), ct) : roles.DropAsync(role, ct));
         }
 
-        foreach (var table in isOn ? [] : (await TablesAsync(setup, ct)).FindAll(table => table.HasPolicies))
+        await (isOn ? Task.CompletedTask : ReleaseAsync(setup, ct));
+        return setup;
+    }
+
+    /// <summary>Takes the policies off the tables, once no isolated role is left.</summary>
+    public async Task ReleaseAsync(RoleSetup setup, CancellationToken ct)
+    {
+        foreach (var table in (await TablesAsync(setup, ct)).FindAll(table => table.HasPolicies))
         {
             await EnsureGroupAsync(setup, setup.Isolated, ct);
             await AlterAsync(table, TenantRules.Release(table.Name, setup.Isolated), ct);
         }
-
-        return setup;
     }
 
     private async Task EnsureGroupAsync(RoleSetup setup, string group, CancellationToken ct)
