@@ -37,6 +37,7 @@ public sealed partial class SchemaTests : IAsyncLifetime
             from pg_attribute join pg_class on pg_class.oid = attrelid
             where relnamespace = 'trax'::regnamespace and relkind not in ('i', 'S', 'c') and attnum > 0 and not attisdropped
               and attgenerated = ''
+            order by relname, attnum
             """)).Select(line => line!.Split(',')).Select(part => new Column(part[0], part[1], part[2], part[3] == "t"))
             .ToLookup(column => column.Table);
         var fill = from table in _tables
@@ -133,7 +134,8 @@ public sealed partial class SchemaTests : IAsyncLifetime
 
         foreach (var table in _tables.Select(table => table.Key))
         {
-            await TryAsync($"delete from trax.{table}");
+            var (error, message) = await TryAsync($"delete from trax.{table}");
+            Assert.True(error is null or Refused, $"{table}: {error} {string.Concat(message)}");
             string[] changes =
             [
                 $"truncate trax.{table}", $"drop table trax.{table}", $"alter table trax.{table} disable row level security",
