@@ -109,6 +109,15 @@ dashboard:
     # Who may come in: those whose claim has one of the allowed values.
     claim: groups
     allowed: []
+    # Shows and allows in each namespace what kubectl would. With it, an empty list in allowed lets everybody sign in.
+    kubernetesRights:
+      enabled: false
+      # Give these the values of kube-apiserver's --oidc-username-claim, --oidc-username-prefix and so on.
+      usernameClaim: sub
+      # Left empty, it is the issuer and a #, or nothing for the claim email. "-" is nothing for any claim.
+      usernamePrefix: ""
+      groupsClaim: ""
+      groupsPrefix: ""
 
 replicas: 2
 resources:

@@ -10,6 +10,9 @@
 - {name: Trax__Operator__Dashboard__Title, value: {{ quote $dashboard.title }}}
 - {name: Trax__Operator__Dashboard__ReadOnly, value: {{ quote $dashboard.readOnly }}}
 {{- with $dashboard.oidc }}
+{{- if and (.kubernetesRights | default dict).enabled (not .issuer) }}
+{{- fail "dashboard.oidc.kubernetesRights needs to know who is there. Set dashboard.oidc.issuer." }}
+{{- end }}
 {{- if .issuer }}
 - {name: Trax__Operator__Dashboard__Oidc__Issuer, value: {{ quote .issuer }}}
 - {name: Trax__Operator__Dashboard__Oidc__Url, value: {{ required "dashboard.oidc.url must say where people reach the dashboard" .url | quote }}}
@@ -22,7 +25,16 @@
 - {name: Trax__Operator__Dashboard__Oidc__Claim, value: {{ quote .claim }}}
 {{- range $index, $value := .allowed }}
 - {name: Trax__Operator__Dashboard__Oidc__Allowed__{{ $index }}, value: {{ quote $value }}}
-{{- else }}
+{{- end }}
+{{- $rights := .kubernetesRights | default dict }}
+{{- if $rights.enabled }}
+- {name: Trax__Operator__Dashboard__Oidc__KubernetesRights__Enabled, value: "true"}
+{{- range $key, $value := omit $rights "enabled" }}
+{{- if $value }}
+- {name: Trax__Operator__Dashboard__Oidc__KubernetesRights__{{ title $key }}, value: {{ quote $value }}}
+{{- end }}
+{{- end }}
+{{- else if not .allowed }}
 {{- fail "dashboard.oidc.allowed must list who may come in. Otherwise it would be everybody with an account at the issuer." }}
 {{- end }}
 {{- range $index, $scope := .scopes }}

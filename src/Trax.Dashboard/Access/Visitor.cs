@@ -1,3 +1,4 @@
+using System.Security.Claims;
 using Microsoft.AspNetCore.Components.Server.Circuits;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Options;
@@ -12,14 +13,16 @@ internal sealed class Visitor(IHttpContextAccessor requests, IOptions<TraxDashbo
 {
     public bool IsAdmitted { get; private set; }
 
-    public string? Name { get; private set; }
+    public ClaimsPrincipal User { get; private set; } = new();
+
+    public string? Name => User.Identity?.Name;
 
     public bool MayWrite => !options.Value.ReadOnly;
 
     public override Task OnConnectionUpAsync(Circuit circuit, CancellationToken cancellationToken)
     {
         IsAdmitted = requests.HttpContext?.Features.Get<Admission>() is not null;
-        Name = IsAdmitted ? requests.HttpContext!.User.Identity?.Name : null;
+        User = IsAdmitted ? requests.HttpContext!.User : new();
         return Task.CompletedTask;
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Trax.Dashboard.Access;
 using Trax.Dashboard.Installations;
 using Trax.Inputs;
 using Trax.Pipelines;
@@ -21,7 +22,7 @@ internal sealed class RunActions(
     /// <param name="priority">0 to 31.</param>
     /// <param name="pool">The pool that the run's manifest asks for, if it repeats one.</param>
     public Task<QueuedRun> QueueAsync(string scope, string name, string json, int priority, string? pool = null) =>
-        audit.RunAsync($"queue {name}", async () =>
+        audit.RunAsync(Right.CreateRuns, [scope], $"queue {name}", async () =>
         {
             var train = await catalogue.NamedAsync(scope, name, default) is [var only]
                 ? only
@@ -37,28 +38,37 @@ internal sealed class RunActions(
         });
 
     /// <summary>Returns a sentence on what came of it.</summary>
-    public Task<string> RunNowAsync(Manifest manifest) => audit.RunAsync($"run {manifest.ExternalId}", async () =>
-    {
-        await using var db = Store.Read();
-        await AuthorizeAsync(
-            manifest.Scope, await db.Manifests.Where(now => now.Id == manifest.Id).Select(now => now.Train).SingleAsync());
-        return await Store.TriggerAsync(manifest, new(manifest.Id), default) is not null
-            ? $"Queued a run of {manifest.ExternalId}."
-            : throw new InvalidOperationException($"{manifest.ExternalId} has been deleted, so nothing was queued.");
-    });
-
-    /// <summary>Returns a sentence on what came of it.</summary>
-    public async Task<string> CancelAsync(Cancellation which) =>
-        await audit.RunAsync($"cancel {which}", () => Store.Queue.CancelAsync(which, default)) switch
+    public Task<string> RunNowAsync(Manifest manifest) =>
+        audit.RunAsync(Right.ChangeManifests, [manifest.Scope], $"run {manifest.ExternalId}", async () =>
         {
-            0 => "There was nothing left to cancel.",
-            1 => "Cancelled the run.",
-            var count => $"Cancelled {count} runs.",
-        };
+            await using var db = Store.Read();
+            await AuthorizeAsync(
+                manifest.Scope, await db.Manifests.Where(now => now.Id == manifest.Id).Select(now => now.Train).SingleAsync());
+            return await Store.TriggerAsync(manifest, new(manifest.Id), default) is not null
+                ? $"Queued a run of {manifest.ExternalId}."
+                : throw new InvalidOperationException($"{manifest.ExternalId} has been deleted, so nothing was queued.");
+        });
+
+    /// <summary>What it takes to cancel a run: as with kubectl, a manifest's runs are cancelled through the manifest.</summary>
+    public static Right ToCancel(long? manifestId) => manifestId is null ? Right.ChangeRuns : Right.ChangeManifests;
+
+    /// <summary>Returns a sentence on what came of it, as the next three do.</summary>
+    public Task<string> CancelAsync(WorkQueue run) =>
+        CancelAsync(ToCancel(run.ManifestId), run.Scope, new Cancellation.OfRun(run.Id), $"run {run.Id}");
+
+    public Task<string> CancelAsync(Metadata attempt) =>
+        CancelAsync(ToCancel(attempt.ManifestId), attempt.Scope, new Cancellation.OfAttempt(attempt.Id), $"attempt {attempt.Id}");
+
+    public Task<string> CancelAsync(Manifest manifest) => CancelAsync(
+        Right.ChangeManifests, manifest.Scope, new Cancellation.OfManifest(manifest.Id), $"the runs of {manifest.ExternalId}");
+
+    public Task<string> CancelAsync(ManifestGroup group) => CancelAsync(
+        Right.ChangeManifests | Right.ChangeRuns, group.Scope, new Cancellation.OfGroup(group.Scope, group.Name),
+        $"the runs of the group {group.Name}");
 
     /// <summary>Retries all of the open ones, or none if the user may not run one of their trains.</summary>
-    public Task<List<QueuedRun>> RetryAsync(IReadOnlyList<long> letterIds) =>
-        audit.RunAsync($"retry {Named(letterIds)}", async () =>
+    public async Task<List<QueuedRun>> RetryAsync(IReadOnlyList<long> letterIds) =>
+        await audit.RunAsync(Right.ChangeDeadLetters, await ScopesOfAsync(letterIds), $"retry {Named(letterIds)}", async () =>
         {
             await using var db = Store.Read();
             var trains = await db.DeadLetters.Where(letter => letterIds.Contains(letter.Id))
@@ -83,8 +93,8 @@ internal sealed class RunActions(
             return queued;
         });
 
-    public Task<int> AcknowledgeAsync(IReadOnlyList<long> letterIds, string note) => audit.RunAsync(
-        $"acknowledge {Named(letterIds)}",
+    public async Task<int> AcknowledgeAsync(IReadOnlyList<long> letterIds, string note) => await audit.RunAsync(
+        Right.ChangeDeadLetters, await ScopesOfAsync(letterIds), $"acknowledge {Named(letterIds)}",
         () => note.Length > IDeadLetterStore.LongestNote
             ? throw new InvalidOperationException(
                 $"The note has {note.Length} characters. Shorten it to {IDeadLetterStore.LongestNote}.")
@@ -105,6 +115,21 @@ internal sealed class RunActions(
             ? throw new InvalidOperationException(
                 $"The input does not fit {train.ShortName}. {string.Join(' ', mismatches.Take(5))}")
             : storable;
+    }
+
+    private async Task<string> CancelAsync(Right right, string scope, Cancellation which, string what) =>
+        await audit.RunAsync(right, [scope], $"cancel {what}", () => Store.Queue.CancelAsync(which, default)) switch
+        {
+            0 => "There was nothing left to cancel.",
+            1 => "Cancelled the run.",
+            var count => $"Cancelled {count} runs.",
+        };
+
+    private async Task<List<string>> ScopesOfAsync(IReadOnlyList<long> letterIds)
+    {
+        await using var db = Store.Read();
+        return await db.DeadLetters.Where(letter => letterIds.Contains(letter.Id))
+            .Select(letter => letter.Scope).Distinct().ToListAsync();
     }
 
     /// <summary>

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Trax.Dashboard.Installations;
 using Trax.Storage;
 
 namespace Trax.Dashboard.Attempts;
@@ -11,8 +12,8 @@ internal static class AttemptQueries
     /// <summary>
     /// What a list shows of these attempts, newest first. Inputs, outputs and stack traces stay in the database.
     /// </summary>
-    public static Task<List<Metadata>> SummariesAsync(this TraxDbContext db, IReadOnlyList<long> ids, CancellationToken ct) =>
-        db.Metadatas
+    public static Task<List<Metadata>> SummariesAsync(
+        this TraxDbContext db, Scopes scopes, IReadOnlyList<long> ids, CancellationToken ct) => db.Metadatas.In(scopes)
         .Where(attempt => ids.Contains(attempt.Id))
         .OrderByDescending(attempt => attempt.CreatedAt).ThenByDescending(attempt => attempt.Id)
         .Select(attempt => new Metadata

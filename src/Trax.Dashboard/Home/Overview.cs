@@ -31,7 +31,7 @@ internal sealed record Overview(
                 + await db.BackgroundJobs.In(scopes).CountAsync(ct),
             await db.DeadLetters.In(scopes).CountAsync(letter => letter.Status == DeadLetterStatus.AwaitingIntervention, ct),
             await db.Manifests.In(scopes).InState(db, ManifestState.Active).CountAsync(ct),
-            await db.SummariesAsync(failures, ct));
+            await db.SummariesAsync(scopes, failures, ct));
     }
 
     /// <summary>

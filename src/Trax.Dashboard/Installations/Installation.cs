@@ -26,14 +26,11 @@ internal sealed class Installation(
 
     public Scopes Scopes => IsOperator ? settings!.Scopes : new Scopes([placement.Scope]);
 
-    /// <summary>One of its namespaces, or all of them for null. Another installation's gives none.</summary>
-    public Scopes Narrowed(string? name) => name is null ? Scopes : new Scopes(Scopes.Contains(name) ? [name] : []);
-
     public async Task<DateTime> NowAsync(CancellationToken ct) =>
         HasData ? await store.NowAsync(ct) : time.GetUtcNow().UtcDateTime;
 
     /// <summary>The namespaces that have a pool, a manifest or history. None in an app, which has only its own.</summary>
-    public async Task<IReadOnlyList<string>> NamespacesAsync(CancellationToken ct)
+    public async Task<IReadOnlyList<string>> NamespacesAsync(Scopes scopes, CancellationToken ct)
     {
         if (!IsOperator)
         {
@@ -41,9 +38,26 @@ internal sealed class Installation(
         }
 
         await using var db = store.Read();
-        return await db.OfferedTrains.In(Scopes).Select(train => train.Scope)
-            .Union(db.Manifests.In(Scopes).Where(manifest => manifest.DeletedAt == null).Select(manifest => manifest.Scope))
-            .Union(db.OutcomeTotals.In(Scopes).Where(total => total.Span == TotalSpan.Ever).Select(total => total.Scope))
+        return await db.OfferedTrains.In(scopes).Select(train => train.Scope)
+            .Union(db.Manifests.In(scopes).Where(manifest => manifest.DeletedAt == null).Select(manifest => manifest.Scope))
+            .Union(db.OutcomeTotals.In(scopes).Where(total => total.Span == TotalSpan.Ever).Select(total => total.Scope))
             .OrderBy(scope => scope).ToListAsync(ct);
+    }
+
+    /// <summary>Every namespace that a page could show anything of.</summary>
+    public async Task<IReadOnlyList<string>> InUseAsync()
+    {
+        if (Scopes.Names is { } watched)
+        {
+            return watched;
+        }
+
+        await using var db = store.Read();
+        var others = await db.Manifests.Select(manifest => manifest.Scope).Distinct()
+            .Union(db.WorkQueues.Select(run => run.Scope).Distinct())
+            .Union(db.Workers.Select(worker => worker.Scope))
+            .Union(db.ManifestGroups.Select(group => group.Scope))
+            .Union(db.Notifiers.Select(notifier => notifier.Scope)).ToListAsync();
+        return [.. others.Union(await NamespacesAsync(Scopes, default)).Where(Scopes.IsNamespace).Order(StringComparer.Ordinal)];
     }
 }

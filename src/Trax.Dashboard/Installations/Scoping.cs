@@ -11,6 +11,10 @@ internal static class Scoping
         ? rows.AsNoTracking().Where(row => names.Contains(EF.Property<string>(row, nameof(Metadata.Scope))))
         : rows.AsNoTracking().Where(row => EF.Property<string>(row, nameof(Metadata.Scope)) != "");
 
+    /// <summary>One of these scopes, or all of them for null. Any other name gives none.</summary>
+    public static Scopes Narrowed(this Scopes scopes, string? name) =>
+        name is null ? scopes : new Scopes(scopes.Contains(name) ? [name] : []);
+
     /// <summary>The rows whose train has this full or short name. All of them for null.</summary>
     public static IQueryable<T> OfTrain<T>(this IQueryable<T> rows, string? train, string column = nameof(WorkQueue.Train))
         where T : class

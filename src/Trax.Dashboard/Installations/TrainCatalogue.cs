@@ -60,7 +60,7 @@ internal sealed class TrainCatalogue(Installation installation, TrainRegistry re
     /// <summary>The trains that a name can mean: one for a full name, and maybe several for a short one.</summary>
     public async Task<IReadOnlyList<KnownTrain>> NamedAsync(string scope, string name, CancellationToken ct)
     {
-        var named = (await ListAsync(installation.Narrowed(scope), ct)).Where(train => train.IsNamed(name)).ToList();
+        var named = (await ListAsync(installation.Scopes.Narrowed(scope), ct)).Where(train => train.IsNamed(name)).ToList();
         return named.Find(train => train.Name == name) is { } exact ? [exact] : named;
     }
 

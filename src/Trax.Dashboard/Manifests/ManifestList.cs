@@ -46,7 +46,8 @@ internal static class ManifestList
         var ids = manifests.Select(manifest => manifest.Id).ToArray();
         var paused = await db.Manifests.Where(manifest => ids.Contains(manifest.Id)).InState(db, ManifestState.Paused)
             .Select(manifest => manifest.Id).ToHashSetAsync(ct);
-        var attempts = (await db.SummariesAsync(await store.Reports.LatestAsync(ids, null, long.MaxValue, recent, ct), ct))
+        var latest = await store.Reports.LatestAsync(ids, null, long.MaxValue, recent, ct);
+        var attempts = (await db.SummariesAsync(new([.. manifests.Select(manifest => manifest.Scope).Distinct()]), latest, ct))
             .ToLookup(attempt => attempt.ManifestId);
         return manifests.ConvertAll(manifest => new ManifestRow(
             manifest,

@@ -28,6 +28,12 @@ public abstract partial class LivePage : ComponentBase, IDisposable
     /// <summary>Why the last load failed.</summary>
     internal string? Trouble { get; private set; }
 
+    /// <summary>The scopes in which the visitor may read all that this page shows. No query goes beyond them.</summary>
+    internal Scopes Visible { get; private set; } = new([]);
+
+    /// <summary>What the visitor lacks, if that is why the page has nothing to show.</summary>
+    internal string? Refusal { get; private set; }
+
     internal bool LacksData => NeedsData && !Installation.HasData;
 
     [Inject] private protected Installation Installation { get; set; } = null!;
@@ -36,16 +42,21 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
     [Inject] private protected Visitor Visitor { get; set; } = null!;
 
+    [Inject] private protected Permissions Permissions { get; set; } = null!;
+
     [Inject] private protected Viewer Viewer { get; set; } = null!;
 
     [Inject] private protected Notices Notices { get; set; } = null!;
 
     private protected virtual bool NeedsData => true;
 
+    /// <summary>What it takes to see a namespace on this page.</summary>
+    private protected abstract Right Needs { get; }
+
     private protected Address Address { get; private set; } = null!;
 
     /// <summary>The scopes that the address asks for.</summary>
-    private protected Scopes Scopes => Installation.Narrowed(Address["namespace"]);
+    private protected Scopes Scopes => Visible.Narrowed(Address["namespace"]);
 
     [Inject] private ILogger<LivePage> Logger { get; set; } = null!;
 
@@ -92,6 +103,8 @@ public abstract partial class LivePage : ComponentBase, IDisposable
             {
                 Address = new Address(Navigation.Uri);
                 Viewer.Now = await Installation.NowAsync(_closed.Token);
+                Visible = await Permissions.ScopesAsync(Needs);
+                Refusal = Scopes.Names is [] ? await Permissions.RefusalAsync(Needs, Address["namespace"]) : null;
                 await LoadAsync(_closed.Token);
                 (Loaded, Trouble) = (Address.Whole, null);
             }
@@ -103,7 +116,8 @@ public abstract partial class LivePage : ComponentBase, IDisposable
                 CannotLoad(Logger, error, GetType().Name);
             }
 
-            Trouble = error.Message;
+            // What was loaded before stays on show, unless the visitor may no longer be allowed to see it.
+            (Loaded, Trouble) = (error is RightsUnknownException ? null : Loaded, error.Message);
         }
         finally
         {

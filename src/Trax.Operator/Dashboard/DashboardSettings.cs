@@ -17,8 +17,10 @@ internal sealed record DashboardSettings
     public static DashboardSettings? Read(IConfiguration configuration)
     {
         var settings = configuration.GetSection("Trax:Operator:Dashboard").Get<DashboardSettings>();
-        return settings?.Oidc is { Url: not { IsAbsoluteUri: true } } or { Allowed: [] } or { ClientSecret: "" }
-            ? throw new InvalidOperationException("dashboard.oidc needs url, existingSecret and at least one value in allowed.")
+        return settings?.Oidc
+            is { Url: not { IsAbsoluteUri: true } } or { Allowed: [], KubernetesRights.Enabled: false } or { ClientSecret: "" }
+            ? throw new InvalidOperationException(
+                "dashboard.oidc needs url, existingSecret, and at least one value in allowed or else kubernetesRights.enabled.")
             : settings;
     }
 }
@@ -39,5 +41,24 @@ internal sealed record OidcSettings
     /// <summary>The claim that must have one of the <see cref="Allowed"/> values.</summary>
     public string Claim { get; init; } = "groups";
 
+    /// <summary>Empty lets everybody in, and leaves it to <see cref="KubernetesRights"/> what they see.</summary>
     public string[] Allowed { get; init; } = [];
+
+    public KubernetesRightsSettings KubernetesRights { get; init; } = new();
+}
+
+/// <summary>How a token's claims become a Kubernetes user. Each is as kube-apiserver's <c>--oidc-</c> flag of its name.</summary>
+internal sealed record KubernetesRightsSettings
+{
+    public bool Enabled { get; init; }
+
+    public string UsernameClaim { get; init; } = "sub";
+
+    /// <summary>Empty stands for the issuer and a #, unless the claim is <c>email</c>. A dash stands for none.</summary>
+    public string UsernamePrefix { get; init; } = "";
+
+    /// <summary>Empty for no groups.</summary>
+    public string GroupsClaim { get; init; } = "";
+
+    public string GroupsPrefix { get; init; } = "";
 }

@@ -2,7 +2,9 @@ using System.Security.Claims;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
+using Microsoft.AspNetCore.DataProtection;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
+using Trax.Dashboard.Access;
 
 namespace Trax.Operator.Dashboard;
 
@@ -22,6 +24,11 @@ internal static class OperatorDashboard
         if (settings.Oidc is { } oidc)
         {
             AddSignIn(services, oidc);
+        }
+
+        if (settings.Oidc is { KubernetesRights.Enabled: true } reviewed)
+        {
+            AddRights(services, reviewed);
         }
     }
 
@@ -57,8 +64,14 @@ internal static class OperatorDashboard
 
     private static void AddSignIn(IServiceCollection services, OidcSettings oidc)
     {
-        services.AddAuthorizationBuilder()
-            .AddPolicy(Policy, policy => policy.RequireAuthenticatedUser().RequireClaim(oidc.Claim, oidc.Allowed));
+        services.AddAuthorizationBuilder().AddPolicy(Policy, policy =>
+        {
+            policy.RequireAuthenticatedUser();
+            if (oidc is not { Allowed: [], KubernetesRights.Enabled: true })
+            {
+                policy.RequireClaim(oidc.Claim, oidc.Allowed);
+            }
+        });
         services.AddAuthentication(options =>
                 (options.DefaultScheme, options.DefaultChallengeScheme) =
                     (CookieAuthenticationDefaults.AuthenticationScheme, OpenIdConnectDefaults.AuthenticationScheme))
@@ -73,6 +86,14 @@ internal static class OperatorDashboard
                 (options.MapInboundClaims, options.GetClaimsFromUserInfoEndpoint) = (false, true);
                 options.ClaimActions.MapJsonKey(oidc.Claim, oidc.Claim);
                 options.ClaimActions.MapJsonKey("email_verified", "email_verified");
+                if (oidc.KubernetesRights is { Enabled: true } rights)
+                {
+                    foreach (var claim in new[] { rights.UsernameClaim, rights.GroupsClaim }.Except(["", oidc.Claim]))
+                    {
+                        options.ClaimActions.MapJsonKey(claim, claim);
+                    }
+                }
+
                 Array.ForEach(oidc.Scopes, options.Scope.Add);
                 foreach (var cookie in new[] { options.CorrelationCookie, options.NonceCookie })
                 {
@@ -80,18 +101,58 @@ internal static class OperatorDashboard
                     (cookie.SameSite, cookie.SecurePolicy) = (SameSiteMode.Lax, CookieSecurePolicy.SameAsRequest);
                 }
 
-                options.Events.OnTicketReceived = ticket => Task.FromResult(ticket.Principal = Trimmed(ticket.Principal!, oidc));
+                options.Events.OnTicketReceived = ticket => BeginSessionAsync(ticket, oidc);
                 options.Events.OnRemoteFailure = failure =>
                 {
                     failure.HandleResponse();
-                    return Results.Text(
-                        $"Signing in failed. Open {oidc.Url} to try again.", statusCode: StatusCodes.Status403Forbidden)
-                        .ExecuteAsync(failure.HttpContext);
+                    return RefuseAsync(failure.HttpContext, $"Open {oidc.Url} to try again.");
                 };
             });
     }
 
-    /// <summary>A name and what admits its bearer. Hundreds of groups would not fit into a cookie.</summary>
+    private static void AddRights(IServiceCollection services, OidcSettings oidc)
+    {
+        services.AddSingleton<AccessReviews>()
+            .AddSingleton<RightsReview>(provider => provider.GetRequiredService<AccessReviews>().ReviewAsync);
+
+        // A session holds names that were made by these settings, so it ends when they change.
+        services.AddOptions<CookieAuthenticationOptions>(CookieAuthenticationDefaults.AuthenticationScheme)
+            .Configure<IDataProtectionProvider>((cookie, protection) => cookie.TicketDataFormat =
+                new SecureDataFormat<AuthenticationTicket>(
+                    new CompressedTickets(), protection.CreateProtector("session", oidc.Issuer, $"{oidc.KubernetesRights}")));
+    }
+
+    private static Task BeginSessionAsync(TicketReceivedContext ticket, OidcSettings oidc)
+    {
+        var session = Trimmed(ticket.Principal!, oidc);
+        try
+        {
+            if (oidc.KubernetesRights.Enabled)
+            {
+                var user = KubernetesUser.OfToken(ticket.Principal!, oidc);
+                session.Identities.Single().AddClaims(user.ToClaims());
+                if (new CompressedTickets().Serialize(new(session, ticket.Scheme.Name)).Length > CompressedTickets.MostBytes)
+                {
+                    throw new SignInRefusedException(
+                        $"Your {user.Groups.Count} groups do not fit into a session. "
+                        + "Have the issuer send only those that are used in the cluster.");
+                }
+            }
+        }
+        catch (SignInRefusedException refusal)
+        {
+            ticket.HandleResponse();
+            return RefuseAsync(ticket.HttpContext, refusal.Message);
+        }
+
+        ticket.Principal = session;
+        return Task.CompletedTask;
+    }
+
+    private static Task RefuseAsync(HttpContext context, string advice) =>
+        Results.Text($"Signing in failed. {advice}", statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
+
+    /// <summary>A name and what admits its bearer. All else would only make the cookie larger.</summary>
     private static ClaimsPrincipal Trimmed(ClaimsPrincipal user, OidcSettings oidc)
     {
         var name = user.FindFirstValue("email") ?? user.FindFirstValue("name") ?? user.FindFirstValue("sub") ?? "";
