@@ -19,6 +19,8 @@ internal sealed class Site(WebApplication app, Tab tab) : IAsyncDisposable
         "data/manifests/1", "data/manifests/1?state=failed",
         "data/manifests/graph", "data/manifest-groups", "data/manifest-groups/1",
         "data/dead-letters", "data/dead-letters/1", "settings/effects", "settings/server", "settings/user",
+        "data/metadata?job=manifest-7&until=20d", "data/metadata?state=cancelled&since=24h", "data/notifiers",
+        "search?q=manifest-1",
     ];
 
     public static async Task<Site> StartAsync(string database, int runs, Chromium chromium)

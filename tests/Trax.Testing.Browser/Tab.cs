@@ -92,6 +92,18 @@ public sealed class Tab : IAsyncDisposable
             """);
     }
 
+    /// <summary>For a test that has ended the live connection: the console's errors about that are no fault.</summary>
+    public void ForgetLostConnections()
+    {
+        for (var left = _errors.Count; left > 0 && _errors.TryDequeue(out var error); left--)
+        {
+            if (!error.Contains("connection", StringComparison.OrdinalIgnoreCase))
+            {
+                _errors.Enqueue(error);
+            }
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         var errors = _errors.ToArray();

@@ -1,9 +1,11 @@
 using System.Net;
+using System.Text.Json;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Authorization.Policy;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
 
 namespace Trax.Dashboard.Access;
@@ -12,7 +14,7 @@ namespace Trax.Dashboard.Access;
 internal sealed class Admission;
 
 /// <summary>Stands before everything under the dashboard's prefix: pages, files and the live connection.</summary>
-internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> options)
+internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> options, IHostApplicationLifetime lifetime)
 {
     private const string LocalOnly =
         "This dashboard serves only requests from its own machine to localhost. To open it to others, set AuthorizationPolicy in "
@@ -26,7 +28,12 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
 
     public async Task InvokeAsync(HttpContext context)
     {
-        if (!IsSameOrigin(context.Request))
+        if (lifetime.ApplicationStopping.IsCancellationRequested && Is(context, "/_blazor"))
+        {
+            // A tab connects again at once, and the server would wait for that connection to end.
+            context.Response.StatusCode = StatusCodes.Status503ServiceUnavailable;
+        }
+        else if (!IsSameOrigin(context.Request))
         {
             await RefuseAsync(
                 context, "The request's Origin is not its Host. A proxy in front of the dashboard must pass the Host on.");
@@ -39,6 +46,9 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
             await next(context);
         }
     }
+
+    private static bool Is(HttpContext context, string lastSegment) =>
+        context.Request.Path.Value?.EndsWith(lastSegment, StringComparison.Ordinal) == true;
 
     /// <summary>Browsers let any site open a WebSocket to any other, with the user's cookies. Only the Origin tells.</summary>
     private static bool IsSameOrigin(HttpRequest request) =>
@@ -80,6 +90,15 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
 
         var evaluator = services.GetRequiredService<IPolicyEvaluator>();
         var result = await evaluator.AuthorizeAsync(policy, await evaluator.AuthenticateAsync(policy, context), context, context);
+        if (Is(context, "/_session"))
+        {
+            // An open page asks whose cookies its browser has now. That must not begin a sign-in.
+            context.Response.Headers.CacheControl = "no-store";
+            var user = result.Succeeded ? context.User.Identity?.Name ?? "" : null;
+            await Results.Json(new { user }, JsonSerializerOptions.Default).ExecuteAsync(context);
+            return false;
+        }
+
         if (result.Succeeded)
         {
             return true;
@@ -88,8 +107,7 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
         var scheme = policy.AuthenticationSchemes is [var first, ..] ? first
             : schemes is null ? null
             : (await schemes.GetDefaultChallengeSchemeAsync())?.Name;
-        if (!result.Challenged || scheme is null
-            || context.Request.Path.Value?.EndsWith("/_blazor", StringComparison.Ordinal) == true)
+        if (!result.Challenged || scheme is null || Is(context, "/_blazor"))
         {
             return await RefuseAsync(context, "You are not allowed to use this dashboard. Ask whoever runs it for access.");
         }

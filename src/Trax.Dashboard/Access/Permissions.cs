@@ -32,6 +32,15 @@ internal sealed class Permissions(Visitor visitor, Installation installation, Ti
         return new Scopes([.. names.Where((_, index) => refusals[index] is null)]);
     }
 
+    /// <summary>Those that the visitor may see. They may be in namespaces that the database has never heard of.</summary>
+    public async Task<List<DeclaredResource>> VisibleAsync(Right rights, IReadOnlyList<DeclaredResource> resources)
+    {
+        var refusals = await RefusalAsync(rights, scope: null) is null
+            ? new string?[resources.Count]
+            : await Task.WhenAll(resources.Select(resource => RefusalAsync(rights, resource.Scope)));
+        return [.. resources.Where((_, index) => refusals[index] is null).OrderBy(resource => (resource.Scope, resource.Name))];
+    }
+
     /// <summary>Whether to offer a change. It is <see cref="DemandAsync"/> that decides.</summary>
     public async Task<bool> MayAsync(Right rights, string scope)
     {

@@ -13,16 +13,17 @@ internal enum Right
     ReadPools = 1 << 3,
     ReadDeadLetters = 1 << 4,
     ReadNotifiers = 1 << 5,
-    CreateRuns = 1 << 6,
-    ChangeRuns = 1 << 7,
-    ChangeManifests = 1 << 8,
-    ChangeGroups = 1 << 9,
-    ChangePools = 1 << 10,
-    ChangeDeadLetters = 1 << 11,
+    ReadCalendars = 1 << 6,
+    CreateRuns = 1 << 7,
+    ChangeRuns = 1 << 8,
+    ChangeManifests = 1 << 9,
+    ChangeGroups = 1 << 10,
+    ChangePools = 1 << 11,
+    ChangeDeadLetters = 1 << 12,
 
     /// <summary>This and the next are for the settings that all namespaces share.</summary>
-    ReadInstallation = 1 << 12,
-    ChangeInstallation = 1 << 13,
+    ReadInstallation = 1 << 13,
+    ChangeInstallation = 1 << 14,
 
     /// <summary>A run's page has its input, and that is its manifest's.</summary>
     ReadRuns = ReadHistory | ReadManifests,

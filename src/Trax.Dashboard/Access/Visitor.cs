@@ -17,6 +17,9 @@ internal sealed class Visitor(IHttpContextAccessor requests, IOptions<TraxDashbo
 
     public string? Name => User.Identity?.Name;
 
+    /// <summary>Whether it was a sign-in that let the visitor in, which can end while the connection lasts.</summary>
+    public bool HasSession => options.Value.AuthorizationPolicy is not null;
+
     public bool MayWrite => !options.Value.ReadOnly;
 
     public override Task OnConnectionUpAsync(Circuit circuit, CancellationToken cancellationToken)

@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Trax.Dashboard.Access;
+using Trax.Dashboard.Groups;
 using Trax.Dashboard.Installations;
+using Trax.Schedules;
 using Trax.Scheduling;
 using Trax.Settings;
 using Trax.Storage;
@@ -25,17 +27,36 @@ internal sealed class SettingActions(Installation installation, StoredSettings s
                 .DeclareAsync([ManifestDefinition.Of(stored) with { IsEnabled = isEnabled }], null, default);
         });
 
-    public Task ConfigureAsync(ManifestGroup group, GroupDefinition definition) => audit.RunAsync(
-        Right.ChangeGroups, [group.Scope], $"configure the group {group.Name}", () => group.Source == Source.Resource
-            ? throw new InvalidOperationException($"A ManifestGroup declares {group.Name}. Change that resource instead.")
-            : installation.Store.Manifests.DeclareGroupsAsync([definition], default));
+    /// <summary>Changes some of a group's settings, and leaves the others as they are stored now.</summary>
+    /// <param name="group">Which.</param>
+    /// <param name="edit">Makes the changes.</param>
+    /// <param name="changes">The same, for the log.</param>
+    public Task ConfigureAsync(ManifestGroup group, Func<GroupDefinition, GroupDefinition> edit, IEnumerable<Change> changes) =>
+        audit.RunAsync(Right.ChangeGroups, [group.Scope], $"{Said(changes)} in the group {group.Name}", async () =>
+        {
+            await using var db = installation.Store.Read();
+            if (await db.ManifestGroups.AsNoTracking().SingleOrDefaultAsync(now => now.Id == group.Id)
+                is not { Source: Source.Code } stored)
+            {
+                throw new InvalidOperationException(
+                    $"{group.Name} has been deleted, or a ManifestGroup declares it. Nothing was changed.");
+            }
+
+            await installation.Store.Manifests.DeclareGroupsAsync([edit(GroupField.DefinitionOf(stored))], default);
+        });
 
     /// <summary>Stores settings for every process of a scope. They are in force in this one when it returns.</summary>
-    public Task StoreAsync(string scope, Dictionary<string, string?> values) => audit.RunAsync(
+    public Task StoreAsync(string scope, Dictionary<string, string?> values, IEnumerable<Change> changes) => audit.RunAsync(
         scope == SchedulerOverrides.OperatorScope ? Right.ChangeInstallation : Right.ChangePools, [scope],
-        $"set {string.Join(", ", values.Keys)}", async () =>
+        Said(changes) + (Scopes.IsNamespace(scope) ? $" in {scope}" : ""), async () =>
         {
             await installation.Store.Settings.SetAsync(scope, values, default);
             await settings.LoadAsync(default);
         });
+
+    private static string Said(IEnumerable<Change> changes) =>
+        "change " + CronWords.List(changes.Select(one => $"{one.What} from {one.From} to {one.To}").DefaultIfEmpty("nothing"));
 }
+
+/// <summary>One setting's old and new value, in words.</summary>
+internal sealed record Change(string What, string From, string To);

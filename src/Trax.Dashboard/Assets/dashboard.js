@@ -9,7 +9,19 @@
   const root = document.documentElement;
   root.dataset.theme = stored('trax.theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
 
+  let user = null;
+  const checkSession = async () => {
+    if (user === null) return true;
+    const response = await fetch(new URL('_session', document.baseURI), { redirect: 'manual' }).catch(() => null);
+    if (response === null || response.status >= 500) return false;
+    const isSame = response.ok && (await response.json().catch(() => ({}))).user === user;
+    if (!isSame) location.reload();
+    return isSame;
+  };
+
   window.trax = {
+    checkSession,
+    watchSession: name => { user = name; },
     load: () => [stored('trax.preferences'), Intl.DateTimeFormat().resolvedOptions().timeZone],
     save: json => store('trax.preferences', json),
     setTitle: title => { document.title = title; },
@@ -18,6 +30,23 @@
     switchTheme() {
       root.dataset.theme = root.dataset.theme === 'dark' ? 'light' : 'dark';
       store('trax.theme', root.dataset.theme);
+    },
+
+    pointOut(form, name) {
+      form?.querySelectorAll('[aria-invalid]').forEach(field => field.removeAttribute('aria-invalid'));
+      const field = name && form?.elements.namedItem(name);
+      if (field) {
+        field.setAttribute('aria-invalid', 'true');
+        field.focus();
+      }
+      (field || form?.querySelector('[role=alert]'))?.scrollIntoView({ block: 'center' });
+    },
+
+    reveal(graph) {
+      const node = graph?.querySelector('.node.failed') ?? graph?.querySelector('[aria-current]');
+      if (!node) return;
+      graph.scrollLeft = node.offsetLeft - (graph.clientWidth - node.offsetWidth) / 2;
+      graph.scrollTop = node.offsetTop - (graph.clientHeight - node.offsetHeight) / 2;
     },
 
     read(form) {
@@ -45,11 +74,64 @@
     setTimeout(() => delete button.dataset.copied, 2000);
   });
 
+  // Buttons rest for a moment after a click, and after another row has moved under the pointer. Otherwise the second half of
+  // a double click would meet the next row's button, or the same one with the opposite meaning.
+  const acting = '.rz-button, button[role=switch]';
+  let resting, pointer, pointedRow;
+  const rest = () => {
+    clearTimeout(resting);
+    root.dataset.resting = '';
+    resting = setTimeout(() => delete root.dataset.resting, 500);
+  };
+  const rowAtPointer = () => pointer && document.elementFromPoint(...pointer)?.closest('tr');
+  addEventListener('click', event => {
+    if (!event.target.closest(acting)) return;
+    if (!('resting' in root.dataset)) return rest();
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  }, true);
+  addEventListener('pointermove', event => {
+    pointer = [event.clientX, event.clientY];
+    pointedRow = rowAtPointer();
+  });
+  new MutationObserver(() => {
+    const row = rowAtPointer();
+    if (row && pointedRow && row !== pointedRow) rest();
+    pointedRow = row;
+  }).observe(root, { childList: true, subtree: true });
+
+  document.addEventListener('input', event => event.target.closest('dialog')?.setAttribute('data-edited', ''));
+  document.addEventListener('keydown', event => {
+    const isEdited = event.key === 'Escape' && document.querySelector('dialog[open][data-edited]');
+    if (isEdited && !confirm('Close this form, and lose what you have typed?')) event.preventDefault();
+  });
+
+  document.addEventListener('click', event => {
+    const list = event.target.closest('.pager a')?.closest('.card');
+    const top = list && list.getBoundingClientRect().top + scrollY;
+    if (list) scrollTo(0, top < innerHeight / 2 ? 0 : top - 64);
+    if (event.target.closest('a')) checkSession();
+  });
+
+  document.addEventListener('submit', event => {
+    if (!event.target.matches('.find')) return;
+    event.preventDefault();
+    Blazor.navigateTo(`search?${new URLSearchParams(new FormData(event.target))}`);
+  });
+
+  // Not on a timer, which would keep a sliding session alive for as long as a tab is open.
+  addEventListener('focus', checkSession);
+  document.addEventListener('visibilitychange', () => document.hidden || checkSession());
+
   // The server has forgotten this page, as after a restart. All that matters of it is in the address.
   document.addEventListener('DOMContentLoaded', () => {
     document.getElementById('components-reconnect-modal').addEventListener('components-reconnect-state-changed', event => {
       if (event.detail.state === 'rejected' || event.detail.state === 'failed') location.reload();
+      else checkSession();
     });
+
+    // A connection is closed as its session expires, which Blazor takes for an error.
+    new MutationObserver(checkSession).observe(document.getElementById('blazor-error-ui'), { attributes: true });
 
     const address = new URL('_blazor', document.baseURI).href;
     const webSockets = 1;

@@ -19,6 +19,7 @@ internal static class AttemptQueries
         .Select(attempt => new Metadata
         {
             Id = attempt.Id,
+            ExternalId = attempt.ExternalId,
             Scope = attempt.Scope,
             Name = attempt.Name,
             TrainState = attempt.TrainState,
@@ -26,6 +27,7 @@ internal static class AttemptQueries
             ManifestId = attempt.ManifestId,
             WorkQueueId = attempt.WorkQueueId,
             CreatedAt = attempt.CreatedAt,
+            ScheduledTime = attempt.ScheduledTime,
             StartTime = attempt.StartTime,
             EndTime = attempt.EndTime,
             CancelRequested = attempt.CancelRequested,

@@ -37,6 +37,17 @@ internal sealed class Viewer(IJSRuntime js)
 
     public DateTime Utc(DateTime local) => Zone.AtLeniently(LocalDateTime.FromDateTime(local)).ToDateTimeUtc();
 
+    /// <summary>Has the page load afresh, and so lead to the sign-in, once its browser is no longer this user's.</summary>
+    public async Task WatchSessionAsync(string user) => await js.InvokeVoidAsync("trax.watchSession", user);
+
+    /// <summary>Only the browser knows that another tab has signed out, because that changes nothing but its cookies.</summary>
+    public async Task<bool> IsStillSignedInAsync() => await js.InvokeAsync<bool>("trax.checkSession");
+
+    public async Task PointOutAsync(ElementReference form, string? field) =>
+        await js.InvokeVoidAsync("trax.pointOut", form, field);
+
+    public async Task RevealAsync(ElementReference graph) => await js.InvokeVoidAsync("trax.reveal", graph);
+
     public async Task SwitchThemeAsync() => await js.InvokeVoidAsync("trax.switchTheme");
 
     public async Task OpenAsync(ElementReference dialog) => await js.InvokeVoidAsync("trax.open", dialog);

@@ -1,5 +1,9 @@
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Trax.Inputs;
+using Trax.Schedules;
+using static Trax.Spelling.Quoting;
 
 namespace Trax.Dashboard.Forms;
 
@@ -25,11 +29,35 @@ internal enum FieldKind
 /// </param>
 internal sealed record SchemaField(string Id, string Name, JsonObject Schema, bool IsRequired, bool IsNested)
 {
+    /// <summary>This and the next are what an empty control can be made to stand for.</summary>
+    public const string Null = "null";
+
+    public const string EmptyText = "text";
+
+    private enum Presence
+    {
+        Absent,
+
+        /// <summary>Nothing was entered, but its object needs it and takes null.</summary>
+        Implied,
+        Given,
+    }
+
+    /// <summary>The name of the control that says what it stands for while it is empty.</summary>
+    public string BlankId => $"{Id}-blank";
+
+    public bool TakesNull => Schema["type"] is JsonArray types && types.Any(type => TextOf(type) == "null");
+
+    public bool TakesEmptyText => Kind == FieldKind.Text && Format is null;
+
     public string? Description => TextOf(Schema["description"]);
 
     public string? Format => TextOf(Schema["format"]);
 
     public JsonNode? Default => Schema["default"];
+
+    /// <summary>Whether the user has to enter something for it.</summary>
+    public bool IsDemanded => IsRequired && !TakesNull && Kind != FieldKind.Toggle;
 
     /// <summary>Its JSON type, leaving null aside.</summary>
     public string? Type =>
@@ -62,30 +90,34 @@ internal sealed record SchemaField(string Id, string Name, JsonObject Schema, bo
             ?? [], IsRequired: true, IsNested: false);
 
     /// <summary>The texts that stand for a value. A toggle cannot be empty, so it shows its default.</summary>
-    public IEnumerable<KeyValuePair<string, string>> Texts(JsonNode? value) => Kind switch
+    /// <param name="value">Null for JSON's null too.</param>
+    /// <param name="isPresent">Which of the two it is.</param>
+    public IEnumerable<KeyValuePair<string, string>> Texts(JsonNode? value, bool isPresent = false) => Kind switch
     {
-        FieldKind.Group => Members.SelectMany(member => member.Texts((value as JsonObject)?[member.Name])),
+        _ when value is null && isPresent && TakesNull => [new(BlankId, Null)],
+        FieldKind.Group => Members.SelectMany(member =>
+            member.Texts((value as JsonObject)?[member.Name], (value as JsonObject)?.ContainsKey(member.Name) == true)),
         FieldKind.Toggle => [new(Id, (value ?? Default)?.ToJsonString() ?? "false")],
         _ when value is null => [],
+        _ when TakesEmptyText && TextOf(value) == "" => [new(BlankId, EmptyText)],
         FieldKind.Choice when !Choices.Contains(value.ToString()) => [],
         FieldKind.Json => [new(Id, Widgets.Words.Json(value.ToJsonString()))],
         _ => [new(Id, value.ToString())],
     };
 
-    /// <summary>Null for a field that was left empty, which then gets its default where the input is read.</summary>
-    /// <exception cref="FormatException">A text is not of its field's kind.</exception>
-    public JsonNode? Read(IReadOnlyDictionary<string, string> texts)
-    {
-        if (Kind == FieldKind.Group)
-        {
-            var members = new JsonObject(
-                Members.Select(member => KeyValuePair.Create(member.Name, member.Read(texts)))
-                    .Where(pair => pair.Value is not null));
-            return members.Count > 0 || (IsRequired && !IsNested) ? members : null;
-        }
+    /// <summary>A field that was left empty stays out, and then gets its default where the input is read.</summary>
+    /// <exception cref="FieldException">A text is not of its field's kind.</exception>
+    public JsonNode? Read(IReadOnlyDictionary<string, string> texts) => Take(texts).Value;
 
-        var text = texts.GetValueOrDefault(Id, "");
-        return text.Length == 0 ? null : Type == "string" ? JsonValue.Create(text) : Parse(text);
+    /// <summary>The same as JSON, once it is known to fit the schema.</summary>
+    /// <param name="texts">What the form holds.</param>
+    /// <param name="lead">What a refusal begins with.</param>
+    public string ReadChecked(IReadOnlyDictionary<string, string> texts, string lead = "")
+    {
+        var json = Read(texts)!.ToJsonString();
+        return InputSchema.Check(Schema.ToJsonString(new() { MaxDepth = 1000 }), json) is [var first, ..] mismatches
+            ? throw new FieldException(ControlAt(first, InputPath.Root), lead + string.Join(' ', mismatches.Take(5)))
+            : json;
     }
 
     /// <summary>Whether its controls can hold all of a value, so that showing it in them loses nothing.</summary>
@@ -107,18 +139,62 @@ internal sealed record SchemaField(string Id, string Name, JsonObject Schema, bo
 
     private static string? TextOf(JsonNode? node) => node?.GetValueKind() == JsonValueKind.String ? (string?)node : null;
 
+    /// <summary>The control of the field whose path a mismatch begins with.</summary>
+    private string ControlAt(string mismatch, string path) => Members
+        .Select(member => (Field: member, Path: InputPath.Field(path, member.Name)))
+        .Where(member => mismatch.StartsWith(member.Path, StringComparison.Ordinal))
+        .OrderByDescending(member => member.Path.Length)
+        .Select(member => member.Field.ControlAt(mismatch, member.Path)).FirstOrDefault() ?? Id;
+
+    /// <summary>What was typed always counts before what an empty control stands for.</summary>
+    private (Presence Presence, JsonNode? Value) Take(IReadOnlyDictionary<string, string> texts)
+    {
+        if (Kind == FieldKind.Group)
+        {
+            var members = Members.Select(member => (member.Name, Taken: member.Take(texts)))
+                .Where(member => member.Taken.Presence != Presence.Absent).ToList();
+            var isGiven = members.Exists(member => member.Taken.Presence == Presence.Given);
+            if (isGiven || (IsRequired && !IsNested && !TakesNull))
+            {
+                return (Presence.Given, new JsonObject(members.Select(one => KeyValuePair.Create(one.Name, one.Taken.Value))));
+            }
+        }
+        else if (texts.GetValueOrDefault(Id) is { Length: > 0 } text)
+        {
+            return (
+                Presence.Given, Format == "time-span" ? Duration(text) : Type == "string" ? JsonValue.Create(text) : Parse(text));
+        }
+
+        return texts.GetValueOrDefault(BlankId) switch
+        {
+            Null => (Presence.Given, null),
+            EmptyText => (Presence.Given, JsonValue.Create("")),
+            _ => (IsRequired && TakesNull ? Presence.Implied : Presence.Absent, null),
+        };
+    }
+
+    /// <summary>.NET would take a bare number for days.</summary>
+    private JsonValue Duration(string text) => JsonValue.Create(
+        text.Contains(':') ? text
+        : Durations.TryParse(text, out var duration, out var error) ? duration.ToString("c", CultureInfo.InvariantCulture)
+        : throw new FieldException(Id, $"{Name}: {error}"));
+
     private JsonNode? Parse(string text)
     {
         try
         {
-            return JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false });
+            var value = JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false });
+            return value?.GetValueKind() == JsonValueKind.Number
+                && !double.IsFinite(double.Parse(text, CultureInfo.InvariantCulture))
+                ? throw new FieldException(Id, $"{Name}: {Quote(text)} is too large a number.")
+                : value;
         }
-        catch (JsonException error)
+        catch (JsonException)
         {
             var wanted = Kind == FieldKind.Number
                 ? "a number. Write it as in 42 or 1.5"
                 : "JSON. Write a list as in [\"a\", \"b\"]";
-            throw new FormatException($"{Name}: {Spelling.Quoting.Quote(text)} is not {wanted}.", error);
+            throw new FieldException(Id, $"{Name}: {Quote(text)} is not {wanted}.");
         }
     }
 }

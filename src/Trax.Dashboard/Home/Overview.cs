@@ -19,8 +19,8 @@ internal sealed record Overview(
     {
         await using var db = store.Read();
         var outcomes = new Outcomes(db, scopes, now, ct);
-        var failures = await store.Reports.FindAsync(
-            new AttemptFilter(scopes) { State = TrainState.Failed, Since = now.AddDays(-1) }, 5, ct);
+        var failures = await new AttemptSearch(store, db, ct)
+            .LastEndedAsync(new AttemptFilter(scopes) { State = TrainState.Failed, Since = now.AddDays(-1) }, 5);
         return new Overview(
             await outcomes.SinceAsync(midnight),
             await outcomes.SeriesAsync(TotalSpan.Hour, 24),
@@ -31,7 +31,7 @@ internal sealed record Overview(
                 + await db.BackgroundJobs.In(scopes).CountAsync(ct),
             await db.DeadLetters.In(scopes).CountAsync(letter => letter.Status == DeadLetterStatus.AwaitingIntervention, ct),
             await db.Manifests.In(scopes).InState(db, ManifestState.Active).CountAsync(ct),
-            await db.SummariesAsync(scopes, failures, ct));
+            failures);
     }
 
     /// <summary>

@@ -52,7 +52,8 @@ public static class TraxDashboard
         services.AddSingleton<Installation>().AddSingleton<TrainCatalogue>().AddSingleton<EffectList>();
         services.AddScoped<Visitor>().AddScoped<CircuitHandler>(provider => provider.GetRequiredService<Visitor>());
         return services.AddScoped<Viewer>().AddScoped<Notices>().AddScoped<AddressBar>().AddScoped<Audit>()
-            .AddScoped<Permissions>().AddScoped<RunActions>().AddScoped<SettingActions>();
+            .AddScoped<JobNames>().AddScoped<Permissions>().AddScoped<RunActions>().AddScoped<LetterActions>()
+            .AddScoped<SettingActions>().AddScoped<TrainGuard>();
     }
 
     /// <summary>The same on the app's builder.</summary>

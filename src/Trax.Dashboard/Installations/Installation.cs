@@ -10,7 +10,7 @@ namespace Trax.Dashboard.Installations;
 /// <summary>What this dashboard looks at: an app's own work, or all that the operator serves.</summary>
 internal sealed class Installation(
     IStore store, TraxMarker marker, Placement placement, TimeProvider time,
-    SchedulerSettings? settings = null, SchedulerOverrides? scheduler = null)
+    SchedulerSettings? settings = null, SchedulerOverrides? scheduler = null, DeclaredResources? declared = null)
 {
     public IStore Store => store;
 
@@ -25,6 +25,10 @@ internal sealed class Installation(
     public string OwnScope => placement.Scope;
 
     public Scopes Scopes => IsOperator ? settings!.Scopes : new Scopes([placement.Scope]);
+
+    /// <summary>None in an app, and null while the API server does not say.</summary>
+    public async Task<IReadOnlyList<DeclaredResource>?> DeclaredAsync(DeclaredKind kind) =>
+        declared is null ? [] : await declared(kind);
 
     public async Task<DateTime> NowAsync(CancellationToken ct) =>
         HasData ? await store.NowAsync(ct) : time.GetUtcNow().UtcDateTime;

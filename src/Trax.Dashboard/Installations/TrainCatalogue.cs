@@ -29,6 +29,10 @@ internal sealed record KnownTrain(string Scope, string Name)
 
     public string Schema() => Registration is null ? Offers[0].InputSchema : InputSchema.For(Registration.InputType);
 
+    /// <summary>Null where it cannot be known without a run.</summary>
+    public PublishedRoute? Route() => Registration?.Published
+        ?? StoredJson.Read<PublishedRoute>(Offers.Select(offer => offer.Route).Max(StringComparer.Ordinal));
+
     public bool IsNamed(string name) => name == Name || name == ShortName || Offers.Any(offer => offer.Aliases.Contains(name));
 }
 

@@ -54,6 +54,25 @@ internal static class GraphLayout
         }
     }
 
+    /// <summary>For each manifest that comes after a failed one, the nearest such.</summary>
+    public static Dictionary<long, Manifest> Blockers(IReadOnlyList<Manifest> manifests, IEnumerable<Manifest> failed)
+    {
+        var parentsOf = ParentsOf(manifests);
+        var childrenOf = manifests.SelectMany(child => parentsOf[child.Id].Select(parent => (parent, child)))
+            .ToLookup(edge => edge.parent.Id, edge => edge.child);
+        Dictionary<long, Manifest> blockers = [];
+        var reached = new Queue<(Manifest Member, Manifest Cause)>(failed.Select(one => (one, one)));
+        while (reached.TryDequeue(out var next))
+        {
+            foreach (var child in childrenOf[next.Member.Id].Where(child => blockers.TryAdd(child.Id, next.Cause)))
+            {
+                reached.Enqueue((child, next.Cause));
+            }
+        }
+
+        return blockers;
+    }
+
     /// <summary>The parents of each, as far as they are among them.</summary>
     public static ILookup<long, Manifest> ParentsOf(IReadOnlyList<Manifest> manifests)
     {

@@ -10,6 +10,9 @@ internal enum ManifestState
 
     /// <summary>An open dead letter holds its ticks back.</summary>
     Paused,
+
+    /// <summary>Its group is suspended, or the days that it excludes are not known.</summary>
+    Held,
     Suspended,
     Deleted,
 }
@@ -25,6 +28,9 @@ internal static class ManifestList
             .Where(letter => !letter.IsBackfill)
             .Select(letter => letter.ManifestId);
         var declared = manifests.Where(manifest => manifest.DeletedAt == null);
+        var unpaused = declared.Where(manifest => manifest.IsEnabled
+            && (manifest.OnDeadLetter != DeadLetterPolicy.Pause || !withOpenLetter.Any(id => id == manifest.Id)));
+        var suspended = db.ManifestGroups.Where(group => !group.IsEnabled);
         return state switch
         {
             null => declared,
@@ -33,9 +39,10 @@ internal static class ManifestList
             ManifestState.Paused => declared.Where(manifest =>
                 manifest.IsEnabled && manifest.OnDeadLetter == DeadLetterPolicy.Pause
                     && withOpenLetter.Any(id => id == manifest.Id)),
-            _ => declared.Where(manifest =>
-                manifest.IsEnabled
-                    && (manifest.OnDeadLetter != DeadLetterPolicy.Pause || !withOpenLetter.Any(id => id == manifest.Id))),
+            ManifestState.Held => unpaused.Where(manifest =>
+                manifest.IsHeld || suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
+            _ => unpaused.Where(manifest =>
+                !manifest.IsHeld && !suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
         };
     }
 
@@ -46,6 +53,8 @@ internal static class ManifestList
         var ids = manifests.Select(manifest => manifest.Id).ToArray();
         var paused = await db.Manifests.Where(manifest => ids.Contains(manifest.Id)).InState(db, ManifestState.Paused)
             .Select(manifest => manifest.Id).ToHashSetAsync(ct);
+        var held = await db.Manifests.Where(manifest => ids.Contains(manifest.Id)).InState(db, ManifestState.Held)
+            .Select(manifest => manifest.Id).ToHashSetAsync(ct);
         var latest = await store.Reports.LatestAsync(ids, null, long.MaxValue, recent, ct);
         var attempts = (await db.SummariesAsync(new([.. manifests.Select(manifest => manifest.Scope).Distinct()]), latest, ct))
             .ToLookup(attempt => attempt.ManifestId);
@@ -54,6 +63,7 @@ internal static class ManifestList
             manifest.DeletedAt is not null ? ManifestState.Deleted
                 : !manifest.IsEnabled ? ManifestState.Suspended
                 : paused.Contains(manifest.Id) ? ManifestState.Paused
+                : held.Contains(manifest.Id) ? ManifestState.Held
                 : ManifestState.Active,
             [.. attempts[manifest.Id]]));
     }

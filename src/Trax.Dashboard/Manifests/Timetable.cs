@@ -7,6 +7,8 @@ namespace Trax.Dashboard.Manifests;
 /// <summary>When a manifest runs, in words and in its own time zone.</summary>
 internal sealed class Timetable
 {
+    private const int MostNamed = 3;
+
     private readonly Manifest _manifest;
     private readonly Schedule? _schedule;
 
@@ -27,14 +29,25 @@ internal sealed class Timetable
 
     public string? Cron => _schedule?.Spec.Cron;
 
-    public string Sentence => _schedule?.Spec switch
+    /// <summary>With its exclusions, without which the words would promise ticks that never come.</summary>
+    public string Sentence => When + Exclusions switch
+    {
+        [] => "",
+        { Count: <= MostNamed } few => $", except {CronWords.List(few)}",
+        var many => $", except {string.Join(", ", many[..MostNamed])} and at {many.Count - MostNamed} other times",
+    };
+
+    private string When => _schedule?.Spec switch
     {
         { At: null } => _schedule.WhenInWords,
         { At: { } at } =>
             $"Once, on {InZone(DateTimeOffset.Parse(at, System.Globalization.CultureInfo.InvariantCulture))} ({Zone})",
         _ when _manifest.After is { Count: > 0 } parents =>
             (_manifest.Dormant ? "When activated by " : "After ")
-            + CronWords.List(parents.Select(parent => NameOf(_manifest.Scope, parent))),
+            + CronWords.List(parents.Count <= 2 * MostNamed
+                ? parents.Select(parent => NameOf(_manifest.Scope, parent))
+                : parents.Take(MostNamed).Select(parent => NameOf(_manifest.Scope, parent))
+                    .Append($"{parents.Count - MostNamed} others")),
         _ => _manifest.Schedule ?? "On demand",
     };
 
@@ -47,16 +60,9 @@ internal sealed class Timetable
                 return [];
             }
 
-            IEnumerable<string> exclusions =
-            [
-                .. (spec.Exclude?.DaysOfWeek ?? []).Select(day => $"on {day}s"),
-                .. (spec.Exclude?.Dates ?? []).Select(date => $"on {date}"),
-                .. (spec.Exclude?.Ranges ?? []).Concat(spec.Exclude?.Windows ?? [])
-                    .Select(range => $"from {range.From} to {range.To}"),
-            ];
             return new[]
             {
-                exclusions.Any() ? $"Except {CronWords.List(exclusions)} ({Zone})." : null,
+                Exclusions.Count > MostNamed ? $"It does not run {CronWords.List(Exclusions)} ({Zone})." : null,
                 _schedule.Warning,
                 spec.Jitter is null ? null : $"Each tick is put off by up to {spec.Jitter}.",
                 _schedule.MisfirePolicy switch
@@ -68,6 +74,13 @@ internal sealed class Timetable
             }.OfType<string>();
         }
     }
+
+    private List<string> Exclusions => _schedule?.Spec.Exclude is not { } exclude ? [] :
+    [
+        .. (exclude.DaysOfWeek ?? []).Select(day => $"on {day}s"),
+        .. (exclude.Dates ?? []).Select(date => $"on {date}"),
+        .. (exclude.Ranges ?? []).Concat(exclude.Windows ?? []).Select(range => $"from {range.From} to {range.To}"),
+    ];
 
     /// <summary>A manifest's name inside its namespace.</summary>
     public static string NameOf(string scope, string externalId) =>

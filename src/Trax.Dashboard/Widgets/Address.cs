@@ -44,6 +44,10 @@ internal sealed class Address(string whole)
             && moment.Year is >= 1970 and < 9000 ? moment.UtcDateTime
         : throw Unreadable(name, "a duration such as 24h, or a time such as 2027-01-31T09:00Z");
 
+    public DateOnly? Day(string name) => this[name] is not { } text ? null
+        : DateOnly.TryParseExact(text, "yyyy-MM-dd", out var day) && day.Year is > 1970 and < 9000 ? day
+        : throw Unreadable(name, "a date such as 2027-01-31");
+
     public FormatException Unreadable(string name, string wanted) =>
         new($"The address has {name}={Quoting.Quote(this[name])}. Use {wanted}, or leave it out.");
 }

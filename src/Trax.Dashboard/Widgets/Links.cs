@@ -14,6 +14,8 @@ internal static class Links
 
     public static string Attempt(long id) => $"{Attempts}/{id}";
 
+    public static string Run(string id) => $"data/runs/{Uri.EscapeDataString(id)}";
+
     public static string Entry(long id) => $"{Queue}/{id}";
 
     public static string Manifest(long id) => $"{Manifests}/{id}";

@@ -48,6 +48,8 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
     [Inject] private protected Notices Notices { get; set; } = null!;
 
+    [Inject] private protected JobNames Jobs { get; set; } = null!;
+
     private protected virtual bool NeedsData => true;
 
     /// <summary>What it takes to see a namespace on this page.</summary>
@@ -78,6 +80,11 @@ public abstract partial class LivePage : ComponentBase, IDisposable
     }
 
     private protected abstract Task LoadAsync(CancellationToken ct);
+
+    /// <summary>The manifests that the address asks for, or null if it names no job.</summary>
+    private protected async Task<long[]?> WantedJobsAsync(TraxDbContext db, CancellationToken ct) => Address["job"] is { } job
+        ? await JobNames.MatchAsync(db.Manifests.In(Scopes).OfTrain(Address["train"]), job, ct)
+        : null;
 
     /// <summary>Does what a button stands for, and tells the user how it went in the sentence that it returns.</summary>
     private protected async Task ActAsync(Func<Task<string>> action)
@@ -111,13 +118,13 @@ public abstract partial class LivePage : ComponentBase, IDisposable
         }
         catch (Exception error)
         {
-            if (!_closed.IsCancellationRequested && Trouble != error.Message && error is not FormatException)
+            if (!_closed.IsCancellationRequested && Trouble != DatabaseTrouble.Explain(error) && error is not FormatException)
             {
                 CannotLoad(Logger, error, GetType().Name);
             }
 
             // What was loaded before stays on show, unless the visitor may no longer be allowed to see it.
-            (Loaded, Trouble) = (error is RightsUnknownException ? null : Loaded, error.Message);
+            (Loaded, Trouble) = (error is RightsUnknownException ? null : Loaded, DatabaseTrouble.Explain(error));
         }
         finally
         {

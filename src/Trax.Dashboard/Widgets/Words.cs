@@ -51,6 +51,13 @@ internal static partial class Words
             ? name
             : char.ToUpperInvariant(name[0]) + WordStart().Replace(name[1..], start => $" {start.Value.ToLowerInvariant()}");
 
+    /// <summary>Without the colour codes and other control characters that a program meant for a terminal.</summary>
+    public static string? Plain(string? text) => text is null ? null : TerminalCodes().Replace(text, "");
+
+    public static string? Cut(string? text, int longest) => text?.Length > longest
+        ? $"{text[..(char.IsHighSurrogate(text[longest - 1]) ? longest - 1 : longest)]}…"
+        : text;
+
     public static string Json(string json)
     {
         using var document = JsonDocument.Parse(json, new JsonDocumentOptions { MaxDepth = 1000 });
@@ -62,6 +69,9 @@ internal static partial class Words
 
         return Encoding.UTF8.GetString(text.ToArray());
     }
+
+    [GeneratedRegex(@"\e\[[0-?]*[ -/]*[@-~]|\e\][^\a\e]*(?:\a|\e\\)|\e[ -/]*[0-~]|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")]
+    private static partial Regex TerminalCodes();
 
     [GeneratedRegex("(?<=^|[a-z0-9])[A-Z](?=[a-z])")]
     private static partial Regex WordStart();

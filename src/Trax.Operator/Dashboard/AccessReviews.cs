@@ -49,6 +49,7 @@ internal sealed class AccessReviews(ApiClient api, OperatorSettings settings) : 
         Right.ReadPools => (Own, "workerpools", ["list"]),
         Right.ReadDeadLetters => (Own, "deadletters", ["list"]),
         Right.ReadNotifiers => (Own, "notifiers", ["list"]),
+        Right.ReadCalendars => (Own, "calendars", ["list"]),
         Right.CreateRuns => (Own, "trainruns", ["create"]),
         Right.ChangeRuns => (Own, "trainruns", ["patch"]),
         Right.ChangeManifests => (Own, "trainmanifests", ["patch"]),

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 using Trax.Dashboard.Access;
+using Trax.Dashboard.Installations;
 
 namespace Trax.Operator.Dashboard;
 
@@ -20,6 +21,8 @@ internal static class OperatorDashboard
         services.AddTraxDashboard(options =>
             (options.Title, options.ReadOnly, options.AuthorizationPolicy) =
                 (settings.Title, settings.ReadOnly, settings.Oidc is null ? null : Policy));
+        services.AddSingleton<ResourceLists>()
+            .AddSingleton<DeclaredResources>(provider => kind => provider.GetRequiredService<ResourceLists>().ListAsync(kind));
         SessionKey.Use(services, settings.Oidc is null ? null : $"{settings.Oidc.ClientSecret}\n{database}");
         if (settings.Oidc is { } oidc)
         {

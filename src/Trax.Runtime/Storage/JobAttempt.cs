@@ -8,6 +8,9 @@ namespace Trax.Storage;
 /// <param name="Train">As the run names it.</param>
 internal sealed record JobAttempt(AttemptRef Ref, PoolKey Pool, string RunId, int Number, string Train)
 {
+    /// <summary>The <see cref="Metadata.HostEnvironment"/> of such attempts.</summary>
+    public const string Environment = "kubernetes-job";
+
     public long Id => Ref.MetadataId;
 
     /// <summary>Its manifest's ExternalId.</summary>

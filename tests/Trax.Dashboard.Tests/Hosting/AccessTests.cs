@@ -82,7 +82,8 @@ public sealed class AccessTests(Chromium chromium, AccessTests.Guarded site) : I
         await using var tab = await site.OpenAsync(chromium, "");
         foreach (var page in (string[])["workers", "data/metadata",
             "data/logs?level=error&until=1s", "data/work-queue", "data/manifests/graph",
-            "data/manifest-groups", "data/dead-letters", "data/dead-letters/99", "data/metadata/99", "settings/server"])
+            "data/manifest-groups", "data/dead-letters", "data/dead-letters/99", "data/metadata/99", "settings/server",
+            "data/notifiers", "data/calendars", "data/runs/none", "search?q=a", "data/metadata?job=a&since=1h&until=1s"])
         {
             await tab.OpenAsync(page);
             await Expect(tab.Page.Locator("main :is(.card, .empty)").First).ToBeVisibleAsync();

@@ -68,7 +68,8 @@ public sealed class MountingTests(Chromium chromium)
             await tab.ClickAsync("Queue IShipOrderTrain");
             await tab.Field("Customer *").FillAsync("published");
             await tab.ClickAsync("Queue");
-            await tab.SeeAsync("Completed", tab.Card("This run has ended and left the queue"));
+            await tab.SeeAsync("This run has ended");
+            await tab.SeeAsync("Completed", tab.Card("Attempts"));
         }
         finally
         {

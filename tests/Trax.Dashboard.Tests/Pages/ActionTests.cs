@@ -71,7 +71,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         var second = await site.AwaitAsync<Metadata>(
             attempt => attempt.Id > first.Id && attempt.TrainState == TrainState.InProgress);
         Assert.Equal(first.Input, second.Input);
-        await tab.Card("Attempts").Locator("a").ClickAsync();
+        await tab.SeeAsync(second.ExternalId, tab.Card("Details"));
         await tab.SeeAsync("ScanDocuments", tab.Card("Junction Progress"));
         await tab.ClickAsync("Cancel");
         await CancelledAsync(second.WorkQueueId);
@@ -144,7 +144,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.ClickAsync("Retry");
 
         // WaitForURLAsync can miss a navigation that happens just as it is called.
-        await Expect(tab.Page).ToHaveURLAsync(new Regex(@"/data/work-queue/\d+$"));
+        await Expect(tab.Page).ToHaveURLAsync(new Regex($"/data/runs/{failed.ExternalId}$"));
         await LettersAsync(open: 2, retried: 1);
 
         await tab.OpenAsync("data/dead-letters");
@@ -237,6 +237,8 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
             await tab.Page.ReloadAsync();
             await tab.SeeAsync("IShipOrderTrain");
             await Expect(tab.Page.Locator("main button")).ToHaveCountAsync(0);
+            await tab.OpenAsync("settings/effects");
+            await tab.SeeAsync("Save inputs: on", tab.Row("ParameterEffect"));
         }
         finally
         {

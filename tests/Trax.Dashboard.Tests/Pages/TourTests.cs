@@ -57,6 +57,24 @@ public sealed class TourTests(Chromium chromium, Shop shop) : IClassFixture<Shop
     }
 
     [Fact]
+    public async Task On_a_phone_no_list_scrolls_under_its_buttons_and_nothing_shows_through_the_menu()
+    {
+        await using var tab = await chromium.NewTabAsync(
+            shop.Root, options => options.ViewportSize = new() { Width = 390, Height = 800 });
+        foreach (var page in (string[])["data/work-queue", "data/manifest-groups", "trains"])
+        {
+            await tab.OpenAsync(page);
+            await Expect(tab.Page.Locator("td button").First).ToBeVisibleAsync();
+            Assert.InRange(await tab.Page.Locator("table").EvaluateAsync<int>("table => table.scrollWidth"), 0, 366);
+        }
+
+        await tab.ClickAsync("Menu");
+        await Expect(tab.Link("Workers")).ToBeVisibleAsync();
+        Assert.True(await tab.Page.EvaluateAsync<bool>(
+            "Array.from({ length: 70 }, (_, i) => document.elementFromPoint(99, 60 + 9 * i)).every(at => at.closest('.side'))"));
+    }
+
+    [Fact]
     public async Task One_click_leads_from_the_home_page_to_the_failing_junction_and_its_logs()
     {
         await using var tab = await shop.OpenAsync(chromium, "");
@@ -65,7 +83,8 @@ public sealed class TourTests(Chromium chromium, Shop shop) : IClassFixture<Shop
         await tab.SeeAsync("InvalidOperationException in the junction CallGateway", tab.Card("Failure"));
         await tab.SeeAsync("The gateway answered", tab.Card("Logs"));
         await Expect(tab.Page.Locator(".timeline [aria-current=step] strong")).ToHaveTextAsync("Failed");
-        await Expect(tab.Card("All attempts of this run").Locator("tbody tr")).ToHaveCountAsync(2);
+        await Expect(tab.Card("Route").Locator("li")).ToHaveTextAsync(["CallGatewayFailed"]);
+        await Expect(tab.Card("Attempts").Locator("tbody tr")).ToHaveCountAsync(2);
         await Expect(tab.Page.Locator(".trace .inner")).ToContainTextAsync("TimeoutException");
         await Expect(tab.Page.Locator(".trace .method").First).ToContainTextAsync("CallGateway.Run");
 
@@ -123,6 +142,7 @@ public sealed class TourTests(Chromium chromium, Shop shop) : IClassFixture<Shop
         await Expect(ids).ToHaveTextAsync(expected.Take(50));
         await tab.Link("Next page").ClickAsync();
         await Expect(ids).ToHaveTextAsync(expected.Skip(50).Take(50));
+        await Expect(ids.First).ToBeInViewportAsync();
         await tab.Page.ReloadAsync();
         await Expect(ids).ToHaveTextAsync(expected.Skip(50).Take(50));
         await Expect(tab.Field("State")).ToHaveValueAsync("failed");

@@ -1,4 +1,5 @@
 using Trax.Dashboard.Attempts;
+using Trax.Dashboard.DeadLetters;
 using Trax.Dashboard.Manifests;
 
 namespace Trax.Dashboard.Tests.Pages;
@@ -16,6 +17,14 @@ public sealed class WordingTests
             [("method", "Shop.Pack.Run"), ("file", @"C:\src (old)\Pack.cs"), ("line", "line 12")],
             parts.Where(part => part.Kind is not null));
     }
+
+    [Theory]
+    [InlineData("Run 0198c2de-7b1a-7c3d-9e4f-abcdefabcdef is gone.", "Run … is gone.")]
+    [InlineData("No file for 2027-01-04T02:00:00Z in shard 7", "No file for … in shard …")]
+    [InlineData("\e[31mExit code 137\e[0m after 12 s", "Exit code 137 after … s")]
+    [InlineData("HTTP 503 from 10.0.0.7:8080", "HTTP 503 from …")]
+    public void A_cause_ignores_ids_and_times_but_not_a_status(string message, string pattern) =>
+        Assert.Equal(pattern, Cause.PatternOf(message));
 
     [Fact]
     public void Each_manifest_gets_a_place_of_its_own_to_the_right_of_its_parents_and_a_cycle_ends()

@@ -43,7 +43,8 @@ public sealed class Shop : Site
             "data/manifests", $"data/manifests/{export.Id}", "data/manifests/graph",
             "data/manifest-groups",
             $"data/manifest-groups/{(await AwaitAsync<ManifestGroup>(_ => true)).Id}", "data/dead-letters",
-            $"data/dead-letters/{letter.Id}", "settings/effects", "settings/server", "settings/user",
+            $"data/dead-letters/{letter.Id}", "data/notifiers", "search?q=export", "settings/effects",
+            "settings/server", "settings/user",
         ];
     }
 

@@ -1,4 +1,5 @@
 using System.Linq.Expressions;
+using System.Reflection;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -33,6 +34,8 @@ public class Site : IAsyncLifetime
     /// <summary>Trax's set-up, in place of the default.</summary>
     internal Action<TraxBuilder>? Trax { get; init; }
 
+    protected virtual Assembly[] Assemblies => [typeof(App).Assembly];
+
     public virtual async ValueTask InitializeAsync()
     {
         var builder = WebApplication.CreateBuilder(new WebApplicationOptions { EnvironmentName = "Production" });
@@ -42,7 +45,7 @@ public class Site : IAsyncLifetime
         builder.Services.AddTrax(Trax ?? (trax => trax
             .AddEffects(
                 effects => effects.UsePostgres(Database).SaveTrainParameters().AddJunctionProgress().AddDataContextLogging())
-            .AddMediator(typeof(App).Assembly)
+            .AddMediator(Assemblies)
             .AddScheduler(
                 scheduler => scheduler.DefaultMaxRetries(0)
                     .AddMetadataCleanup(cleanup => cleanup.AllTrains().RetentionPeriod = TimeSpan.FromDays(30))
@@ -55,6 +58,8 @@ public class Site : IAsyncLifetime
         await _app.StartAsync();
     }
 
+    public Task StopAsync() => _app.StopAsync();
+
     public async ValueTask DisposeAsync()
     {
         await _app.StopAsync();
@@ -62,11 +67,11 @@ public class Site : IAsyncLifetime
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>Opens a page in a new tab that refreshes every second.</summary>
-    public async Task<Tab> OpenAsync(Chromium chromium, string path)
+    /// <summary>Opens a page in a new tab that refreshes every second, unless it is to stay as it is.</summary>
+    public async Task<Tab> OpenAsync(Chromium chromium, string path, int pollingSeconds = 1)
     {
         var tab = await chromium.NewTabAsync(Root, options => options.Permissions = ["clipboard-read", "clipboard-write"]);
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] ??= '{"pollingSeconds": 1}'""");
+        await tab.Page.AddInitScriptAsync($$"""localStorage['trax.preferences'] ??= '{"pollingSeconds": {{pollingSeconds}}}'""");
         await tab.OpenAsync(path);
         return tab;
     }
@@ -90,6 +95,12 @@ public class Site : IAsyncLifetime
     {
         await using var db = Store.Read();
         return await db.Set<T>().AsNoTracking().Where(condition).ToListAsync();
+    }
+
+    public async Task ExecuteAsync(FormattableString sql)
+    {
+        await using var db = Store.Read();
+        await db.Database.ExecuteSqlAsync(sql);
     }
 
     public Task<T> AwaitAsync<T>(Expression<Func<T, bool>> condition) where T : class =>

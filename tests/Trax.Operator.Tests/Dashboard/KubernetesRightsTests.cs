@@ -9,7 +9,7 @@ public sealed class KubernetesRightsTests(SharedCluster cluster, Chromium chromi
     private static readonly string[] Lists =
     [
         "", "trains", "workers", "data/metadata", "data/logs", "data/logs?text=line", "data/work-queue", "data/manifests",
-        "data/manifest-groups", "data/dead-letters",
+        "data/manifest-groups", "data/dead-letters", "data/notifiers", "data/metadata?job=job", "search?q=test",
     ];
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Net;
+using k8s.Models;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 using static Trax.Operator.Tests.Support.Yaml;
@@ -30,13 +31,36 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
     }
 
     [Fact]
+    public async Task A_container_job_goes_by_its_name_and_its_run_has_its_pods_fate_and_log()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        await shop.ApplyAsync(JobPools.Script("backup", "echo disk full; exit 3"));
+        await shop.OpenDeadLetterAsync("backup");
+        await using var tab = await chromium.NewTabAsync(await (await cluster.GetAsync()).DashboardUrlAsync());
+
+        await tab.OpenAsync($"workers?namespace={shop.Name}");
+        await Expect(tab.Card("Pools").Locator("td")).ToContainTextAsync(["backup", "Job", "Jobs"]);
+        await tab.OpenAsync($"data/metadata?namespace={shop.Name}&job=backup");
+        await tab.Link("backup").ClickAsync();
+        await tab.SeeAsync($"describe job {(await shop.OfManifestAsync<V1Job>("backup")).Name()}", tab.Card("Pod"));
+        await tab.SeeAsync("3", tab.Card("Pod").Locator("dd").First);
+        await tab.SeeAsync("disk full", tab.Card("Logs"));
+        Assert.Empty(await tab.BarriersAsync());
+
+        await tab.ClickAsync("Re-queue");
+        var attempts = await shop.AttemptsAsync("backup", all => all.Count(attempt => attempt.End is not null) == 2);
+        Assert.Single(attempts.DistinctBy(attempt => (attempt.Scheduled, attempt.Exception, attempt.Pool)));
+    }
+
+    [Fact]
     public async Task Its_actions_show_in_kubectl_and_what_resources_declare_is_read_only()
     {
         // The pool is not the default one and has no routes, so only the dashboard's own choice can send a train to it.
         await using var shop = await cluster.NewTenantAsync();
         await shop.ApplyAsync(
             Pool("special"), Group("night"), Sleep("nap", 600, "workerPool: special, group: night"),
-            Failing("jam", "workerPool: special, schedule: {every: 1d}"));
+            Failing("jam", "workerPool: special, schedule: {every: 1d}"),
+            Pool("idle", "{image: trax-samples, replicas: 0}"), Document("Calendar", "holidays", """{dates: ["2099-12-25"]}"""));
         var letter = await shop.OpenDeadLetterAsync("jam");
         await using var tab = await chromium.NewTabAsync(await (await cluster.GetAsync()).DashboardUrlAsync());
         await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
@@ -84,6 +108,10 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
 
         await OpenAsync("workers");
         await tab.SeeAsync((await shop.Namespace.ReadyPodAsync("trax.dev/worker-pool=special")).Name);
+        await tab.SeeAsync("Standalone", tab.Card("Pools").Locator("tr", new() { HasTextString = "idle" }));
+        await OpenAsync("data/calendars");
+        await Expect(tab.Row("holidays").Locator("td")).ToContainTextAsync(["holidays", "Ready", "2099-12-25"]);
+        Assert.Empty(await tab.BarriersAsync());
         await OpenAsync("settings/server");
         await Expect(tab.Field("Retention period")).ToBeDisabledAsync();
         foreach (var page in (string[])["data/logs", "data/work-queue",

@@ -4,13 +4,14 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Logging;
 using Trax.Operator.Dashboard;
+using static Microsoft.Playwright.Assertions;
 
 namespace Trax.Operator.Tests.Dashboard;
 
 public sealed class SignInTests(Chromium chromium)
 {
     [Fact]
-    public async Task Only_an_allowed_group_gets_in_and_its_session_holds_on_every_replica()
+    public async Task Only_an_allowed_group_gets_in_and_its_session_holds_on_every_replica_and_on_one_that_replaces_its_own()
     {
         var (port, otherPort, issuerPort) = (FreePort.Next(), FreePort.Next(), FreePort.Next());
         var (url, issuer) = ($"http://127.0.0.1:{port}", $"http://127.0.0.1:{issuerPort}");
@@ -57,6 +58,15 @@ public sealed class SignInTests(Chromium chromium)
             "Cookie",
             $"trax-session={(await tab.Page.Context.CookiesAsync()).Single(cookie => cookie.Name == "trax-session").Value}");
         Assert.Equal(HttpStatusCode.OK, await AskOtherAsync());
+
+        await replica.StopAsync();
+        await Expect(tab.Page.GetByText("The connection is lost")).ToBeVisibleAsync();
+        await using var successor = await StartAsync(port, oidc);
+        await Expect(tab.Page.GetByText("The connection is lost")).ToBeHiddenAsync();
+        await tab.Link("Effects").ClickAsync();
+        await tab.SeeAsync("There are no effects");
+        await tab.Page.CloseAsync();
+        tab.ForgetLostConnections();
 
         async Task<HttpStatusCode> AskOtherAsync()
         {

@@ -97,6 +97,9 @@ internal sealed class TeamsDashboard : IAsyncDisposable
             ), line as (
                 insert into trax.log (metadata_id, logged_at, level, category, message)
                 select id, now(), 'warning', 'test', 'a line of ' || scope from attempt
+            ), notifier as (
+                insert into trax.notifier (scope, name, source, events)
+                select scope, 'team', 'code', array['stalled'] from attempt
             ), offer as (
                 insert into trax.offered_train (scope, worker_pool, name, aliases, input_schema)
                 select scope, 'default', name, array[name], json_build_object() from attempt
@@ -111,6 +114,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
         [
             $"data/manifests/{letter.ManifestId}", $"data/dead-letters/{letter.Id}", $"data/metadata/{letter.MetadataId}",
             $"data/work-queue/{run.Id}", $"data/logs?metadataId={letter.MetadataId}",
+            $"data/runs/{run.ExternalId}", $"search?q={letter.ExternalId}",
             $"data/manifest-groups/{(await db.ManifestGroups.SingleAsync(one => one.Scope == ns)).Id}",
         ];
     }

@@ -9,7 +9,7 @@ namespace Trax.Storage.Postgres;
 internal sealed class PostgresJobPools(Database database)
 {
     /// <summary>What marks an attempt as a Job pool's. The other two are filled in once there is a Job, and a node.</summary>
-    private static readonly HostInfo Host = new(Name: "", Environment: "kubernetes-job", InstanceId: "", Labels: null);
+    private static readonly HostInfo Host = new(Name: "", JobAttempt.Environment, InstanceId: "", Labels: null);
 
     /// <summary>
     /// The same for every operator, so that a new leader goes on under it. It is of version 8, which no tenant can take.
