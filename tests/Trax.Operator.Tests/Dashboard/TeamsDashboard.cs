@@ -23,6 +23,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
     private readonly HttpClient _client = new(new HttpClientHandler { UseProxy = false });
     private Process _provider = null!;
     private WebApplication _app = null!;
+    private Command _uninstall = null!;
 
     public string Url => $"http://127.0.0.1:{_port}";
 
@@ -132,6 +133,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
         _provider.StandardInput.Close();
         _provider.Dispose();
         _client.Dispose();
+        await _uninstall.RunAsync();
     }
 
     /// <summary>Applies the chart's ClusterRole for reviews, and reads the settings from the variables that it renders.</summary>
@@ -146,6 +148,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
             ["template", "trax", "charts/trax", "-n", home, .. values.Select(value => $"--set=dashboard.oidc.{value}")]));
         var rights = objects.Where(item => (string?)item["metadata"]!["name"] == $"trax-dashboard-{home}");
         await (cluster.Tool("kubectl", "apply", "-f", "-") with { Input = string.Concat(rights) }).RunAsync();
+        _uninstall = cluster.Tool("kubectl", "delete", "clusterrole,clusterrolebinding", $"trax-dashboard-{home}");
 
         var pod = objects.Single(item => (string?)item["kind"] == "Deployment")["spec"]!["template"]!["spec"]!;
         var variables = pod["containers"]![0]!["env"]!.AsArray().OfType<JsonNode>()
