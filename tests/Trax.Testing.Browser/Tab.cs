@@ -29,6 +29,8 @@ public sealed class Tab : IAsyncDisposable
 
     public string Root { get; }
 
+    public ILocator Dialog => Page.Locator("dialog[open]");
+
     /// <summary>Opens a page as a link would, or from scratch if the dashboard is not open, and waits for its data.</summary>
     public async Task OpenAsync(string path)
     {
@@ -56,10 +58,8 @@ public sealed class Tab : IAsyncDisposable
         }
     }
 
-    /// <summary>A button of the open dialog, or else of the page.</summary>
-    public ILocator Button(string name) =>
-        Page.Locator("dialog[open], body:not(:has(dialog[open]))")
-            .GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
+    /// <summary>A button of the page. It is found only while no dialog covers the page.</summary>
+    public ILocator Button(string name) => ButtonOf(Page.Locator("body:not(:has(dialog[open]))"), name);
 
     public ILocator Link(string name) => Page.GetByRole(AriaRole.Link, new() { Name = name, Exact = true });
 
@@ -70,6 +70,9 @@ public sealed class Tab : IAsyncDisposable
     public ILocator Row(string text) => Page.Locator("tbody tr", new() { HasTextString = text });
 
     public Task ClickAsync(string button) => Button(button).ClickAsync();
+
+    /// <summary>Waits for a dialog and clicks its button, never one of the same name on the page that opens it.</summary>
+    public Task ClickInDialogAsync(string button) => ButtonOf(Dialog, button).ClickAsync();
 
     /// <summary>Waits until the page, or a part of it, has a text.</summary>
     public Task SeeAsync(string text, ILocator? within = null) =>
@@ -113,4 +116,7 @@ public sealed class Tab : IAsyncDisposable
             throw new InvalidOperationException($"The browser's console has errors:\n{string.Join('\n', errors)}");
         }
     }
+
+    private static ILocator ButtonOf(ILocator part, string name) =>
+        part.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
 }

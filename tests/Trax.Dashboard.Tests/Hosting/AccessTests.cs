@@ -71,7 +71,7 @@ public sealed class AccessTests(Chromium chromium, AccessTests.Guarded site) : I
             await tab.OpenAsync("trains");
             await tab.ClickAsync("Queue IRefundTrain");
             await tab.Field("Customer *").FillAsync("one");
-            await tab.ClickAsync("Queue");
+            await tab.ClickInDialogAsync("Queue");
         }
     }
 

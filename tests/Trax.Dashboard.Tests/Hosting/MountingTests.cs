@@ -67,7 +67,7 @@ public sealed class MountingTests(Chromium chromium)
             await tab.Link("Trains").First.ClickAsync();
             await tab.ClickAsync("Queue IShipOrderTrain");
             await tab.Field("Customer *").FillAsync("published");
-            await tab.ClickAsync("Queue");
+            await tab.ClickInDialogAsync("Queue");
             await tab.SeeAsync("This run has ended");
             await tab.SeeAsync("Completed", tab.Card("Attempts"));
         }

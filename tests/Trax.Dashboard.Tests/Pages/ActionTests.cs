@@ -18,15 +18,15 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.Field("Shipping").SelectOptionAsync("Express");
         await tab.Field("City *").FillAsync("Porto");
         await tab.Field("Tags").FillAsync("""["a"]""");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("quantity: \"many\" is not a number");
 
         await tab.Field("Quantity").FillAsync("2");
-        await tab.ClickAsync("JSON");
+        await tab.ClickInDialogAsync("JSON");
         await Expect(tab.Field("Input as JSON")).ToHaveValueAsync(new Regex("Porto"));
-        await tab.ClickAsync("Form");
+        await tab.ClickInDialogAsync("Form");
         await Expect(tab.Field("Quantity")).ToHaveValueAsync("2");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
 
         await tab.SeeAsync("This run has ended");
         var stored = (await site.ListAsync<Metadata>(_ => true))
@@ -44,15 +44,15 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         var customer = new string('x', 100_000);
         await using var tab = await site.OpenAsync(chromium, "trains");
         await tab.ClickAsync("Queue IShipOrderTrain");
-        await tab.ClickAsync("JSON");
+        await tab.ClickInDialogAsync("JSON");
         await tab.Field("Input as JSON").FillAsync("""{"custmer": "a"}""");
-        await tab.ClickAsync("Form");
+        await tab.ClickInDialogAsync("Form");
         await tab.SeeAsync("The form cannot hold all of this JSON");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("The input does not fit Order");
 
         await tab.Field("Input as JSON").FillAsync($$"""{"customer": "{{customer}}"}""");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("This run has ended");
         Assert.Single(await site.ListAsync<Metadata>(_ => true), attempt => attempt.Output?.Contains(customer) == true);
     }
@@ -78,7 +78,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
 
         await tab.ClickAsync("Edit and queue");
         await Expect(tab.Field("Text *")).ToHaveValueAsync("again");
-        await tab.ClickAsync("Close");
+        await tab.ClickInDialogAsync("Close");
 
         var delayed = await site.QueueAsync("IRebuildIndexTrain", new Note("later"), TimeSpan.FromDays(1));
         await tab.OpenAsync("data/work-queue");
@@ -113,7 +113,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
 
         await tab.OpenAsync("data/manifest-groups");
         await tab.ClickAsync("Cancel All Running: search");
-        await tab.ClickAsync("Cancel them all");
+        await tab.ClickInDialogAsync("Cancel them all");
         await CancelledAsync(run.WorkQueueId);
         await Expect(tab.Row("search").Locator("td").Nth(5)).ToHaveTextAsync("2");
 
@@ -150,14 +150,14 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.OpenAsync("data/dead-letters");
         await tab.SeeAsync("InvalidOperationException in CallGateway");
         await tab.ClickAsync("Retry all");
-        await tab.ClickAsync("Retry");
+        await tab.ClickInDialogAsync("Retry");
         await LettersAsync(open: 2, retried: 3);
 
         var open = await site.AwaitAsync<DeadLetter>(found => found.Status == DeadLetterStatus.AwaitingIntervention);
         await tab.OpenAsync($"data/dead-letters/{open.Id}");
         await tab.ClickAsync("Acknowledge");
         await tab.Field("Resolution note").FillAsync(Markup);
-        await tab.ClickAsync("Acknowledge");
+        await tab.ClickInDialogAsync("Acknowledge");
         await tab.SeeAsync(Markup, tab.Card("Dead Letter Details"));
         await site.AwaitAsync<DeadLetter>(
             found => found.Id == open.Id && found.Status == DeadLetterStatus.Acknowledged && found.ResolutionNote == Markup);
@@ -165,7 +165,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.OpenAsync("data/dead-letters");
         await tab.ClickAsync("Acknowledge all");
         await tab.Field("Resolution note").FillAsync("the rest");
-        await tab.ClickAsync("Acknowledge");
+        await tab.ClickInDialogAsync("Acknowledge");
         await LettersAsync(open: 0, retried: 3);
 
         Task LettersAsync(int open, int retried) => Eventually.Passes(async () =>
@@ -196,7 +196,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.Field("JunctionProgressEffect").ClickAsync();
         await tab.ClickAsync("Configure ParameterEffect");
         await tab.Field("Save outputs").UncheckAsync();
-        await tab.ClickAsync("Save");
+        await tab.ClickInDialogAsync("Save");
         await tab.SeeAsync("Saved the settings");
         await Eventually.True(
             () => !effects["JunctionProgressEffect"].IsEnabled && parameters is { SaveInputs: true, SaveOutputs: false },
@@ -232,7 +232,7 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         site.Options.ReadOnly = true;
         try
         {
-            await tab.ClickAsync("Queue");
+            await tab.ClickInDialogAsync("Queue");
             await tab.SeeAsync("This dashboard is read-only, so nothing was changed.");
             await tab.Page.ReloadAsync();
             await tab.SeeAsync("IShipOrderTrain");

@@ -77,8 +77,8 @@ public sealed class CarefulActionTests(Chromium chromium, Workshop site) : IClas
         await using var tab = await site.OpenAsync(chromium, "data/dead-letters");
         await Expect(tab.Card("Open, by cause").Locator(".badge")).ToHaveTextAsync(["2", "1", "1"]);
         await tab.Row("Order … timed out at ….").GetByRole(AriaRole.Button, new() { Name = "Acknowledge all" }).ClickAsync();
-        await tab.SeeAsync("2 of IChargeCardTrain: InvalidOperationException in CallGateway", tab.Page.Locator("dialog"));
-        await tab.ClickAsync("Acknowledge");
+        await tab.SeeAsync("2 of IChargeCardTrain: InvalidOperationException in CallGateway", tab.Dialog);
+        await tab.ClickInDialogAsync("Acknowledge");
         await tab.SeeAsync("Acknowledged 2 dead letters.");
         Assert.All(
             await site.ListAsync<DeadLetter>(_ => true),
@@ -89,8 +89,8 @@ public sealed class CarefulActionTests(Chromium chromium, Workshop site) : IClas
         await Expect(tab.Button("Retry 1 selected")).ToBeVisibleAsync();
         Assert.Empty(await tab.FlawsAsync("letters"));
         await tab.ClickAsync("Retry 1 selected");
-        await tab.SeeAsync("1 of renewals", tab.Page.Locator("dialog"));
-        await tab.ClickAsync("Retry");
+        await tab.SeeAsync("1 of renewals", tab.Dialog);
+        await tab.ClickInDialogAsync("Retry");
         var again = await site.AwaitAsync<DeadLetter>(found => found.ManifestId == manifest.Id && found.Id > letter.Id);
         Assert.Equal(
             letter.Id, Assert.Single(await site.ListAsync<DeadLetter>(one => one.Status == DeadLetterStatus.Retried)).Id);
@@ -126,7 +126,7 @@ public sealed class CarefulActionTests(Chromium chromium, Workshop site) : IClas
         Assert.Empty(await tab.FlawsAsync("form"));
         await RefusedAsync("$.billing.city: is missing", "City *", "");
         await tab.Field("Street").FillAsync("");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
 
         var output = (await site.AwaitAsync<Metadata>(run => run.Name.EndsWith("IQuoteTrain") && run.EndTime != null)).Output;
         var expected = """{"discount": null, "billing": null, "remark": "", "limit": null, "wait": "00:01:30", "ratio": 0.5}""";
@@ -137,7 +137,7 @@ public sealed class CarefulActionTests(Chromium chromium, Workshop site) : IClas
 
         async Task RefusedAsync(string refusal, string field, string mended)
         {
-            await tab.ClickAsync("Queue");
+            await tab.ClickInDialogAsync("Queue");
             await tab.SeeAsync(refusal);
             await Expect(tab.Field(field)).ToBeFocusedAsync();
             await Expect(tab.Field(field)).ToBeInViewportAsync();
@@ -165,7 +165,7 @@ public sealed class CarefulActionTests(Chromium chromium, Workshop site) : IClas
         await one.OpenAsync("settings/effects");
         await one.ClickAsync("Configure ParameterEffect");
         await one.Field("Save inputs").UncheckAsync();
-        await one.ClickAsync("Save");
+        await one.ClickInDialogAsync("Save");
         await one.SeeAsync("Save inputs: off", one.Row("ParameterEffect"));
         await one.ClickAsync("Reset ParameterEffect");
         await one.SeeAsync("Save inputs: on", one.Row("ParameterEffect"));

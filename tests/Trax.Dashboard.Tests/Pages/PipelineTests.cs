@@ -51,7 +51,7 @@ public sealed class PipelineTests(Chromium chromium, Workshop site) : IClassFixt
         Assert.Empty(await tab.FlawsAsync("ticks"));
         await tab.ClickAsync("Backfill 3 days");
         await tab.SeeAsync($"2 of extract, from {Day(4)} 00:00:00");
-        await tab.ClickAsync("Backfill");
+        await tab.ClickInDialogAsync("Backfill");
         await Eventually.Passes(async () => Assert.Equal(
             [today.AddDays(-6), today.AddDays(-4), today.AddDays(-3), today.AddDays(-1)],
             (await site.ListAsync<Metadata>(run => run.ManifestId == load.Id && run.TrainState == TrainState.Completed))

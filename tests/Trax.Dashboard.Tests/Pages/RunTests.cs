@@ -20,10 +20,10 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
         await tab.SeeAsync("B-17", tab.Card("Route"));
 
         await tab.ClickAsync("Signal");
-        await tab.ClickAsync("Send");
+        await tab.ClickInDialogAsync("Send");
         await Expect(tab.Field("Parcels *")).ToBeFocusedAsync();
         await tab.Field("Parcels *").FillAsync("3");
-        await tab.ClickAsync("Send");
+        await tab.ClickInDialogAsync("Send");
         await Expect(states).ToHaveTextAsync(["Done", "Done", "Done", "Done", "Failed"]);
         await tab.SeeAsync("Taken by WaitFor<Approval>", tab.Card("Signals"));
         Assert.Single(await site.ListAsync<Records.Signal>(signal => signal.RunId == id));
@@ -38,7 +38,7 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
 
         var before = (await site.ListAsync<Step>(step => step.RunId == id)).ToDictionary(step => step.Name);
         await tab.ClickAsync("Retry from here: ListParcels");
-        await tab.ClickAsync("Retry");
+        await tab.ClickInDialogAsync("Retry");
         var stored = before["ListParcels"].MetadataId;
         await site.AwaitAsync<Step>(step => step.RunId == id && step.Name == "ListParcels" && step.MetadataId > stored);
         var kept = await site.AwaitAsync<Step>(step => step.RunId == id && step.Name == "Reserve");
@@ -76,7 +76,7 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
         await Expect(tab.Page.Locator("h1")).ToHaveTextAsync("Nightly-Export");
         await tab.ClickAsync("Edit and queue");
         await tab.Field("Text *").FillAsync("edited");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("edited", tab.Card("Output"));
         await tab.ClickAsync("Re-queue");
         await Eventually.Passes(async () =>

@@ -60,7 +60,7 @@ public sealed class KubernetesRightsTests(SharedCluster cluster, Chromium chromi
         await tab.ClickAsync("Acknowledge");
         await Expect(tab.Field("Resolution note")).ToBeVisibleAsync();
         await UnbindAsync(shop, "edit", "patch", "--as=viewer@example.com");
-        await tab.ClickAsync("Acknowledge");
+        await tab.ClickInDialogAsync("Acknowledge");
         await tab.SeeAsync(
             $"Nothing was done. Kubernetes does not let viewer@example.com patch deadletters.trax.dev in {shop.Name}");
         Assert.Equal(2, await site.CountAsync<DeadLetter>(letter => letter.Status == DeadLetterStatus.AwaitingIntervention));

@@ -84,20 +84,20 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
         await ResolveAsync();
         await tab.ClickAsync("Acknowledge");
         await tab.Field("Resolution note").FillAsync("known");
-        await tab.ClickAsync("Acknowledge");
+        await tab.ClickInDialogAsync("Acknowledge");
         await shop.AwaitAsync<DeadLetterResource>(second.Metadata.Name, found => $"{found.Status.Phase}" == "Acknowledged");
 
         await OpenAsync("settings/effects");
         await tab.ClickAsync("Configure ParameterEffect");
         await tab.Field("Save outputs").UncheckAsync();
-        await tab.ClickAsync("Save");
+        await tab.ClickInDialogAsync("Save");
         await tab.SeeAsync("Saved the settings");
         await OpenAsync("trains");
         await tab.ClickAsync("Queue IEchoTrain");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("The input does not fit IEchoTrain");
         await tab.Field("Message *").FillAsync("from the dashboard");
-        await tab.ClickAsync("Queue");
+        await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("This run has ended");
         Assert.Equal(
             ["completed", "from the dashboard", true],
