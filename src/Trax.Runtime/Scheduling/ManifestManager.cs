@@ -24,7 +24,7 @@ internal sealed partial class ManifestManager(
     private const int Batch = 1000;
 
     /// <summary>What is still due after a pass that moved nothing is in someone else's hands for a moment.</summary>
-    private static readonly TimeSpan WhileLocked = TimeSpan.FromMilliseconds(5);
+    internal static readonly TimeSpan WhileLocked = TimeSpan.FromMilliseconds(5);
 
     private static readonly TimeSpan PostponeUnreadableBy = TimeSpan.FromMinutes(1);
 

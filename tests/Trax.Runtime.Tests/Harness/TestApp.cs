@@ -3,6 +3,7 @@ using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Trax.Scheduling;
 using Trax.Storage;
 using Trax.Testing;
 
@@ -72,6 +73,19 @@ internal sealed class TestApp(IHost host, CapturedLog log) : IAsyncDisposable
         await Eventually.True(async () => await All<WorkQueue>() is [], "the queue to empty");
         return await All<Metadata>();
     }
+
+    /// <summary>
+    /// Waits until nothing runs, and nothing is due. One pass does not show that, since it skips a manifest that the app's own
+    /// loop is moving on.
+    /// </summary>
+    public Task Settle() => Eventually.True(
+        async () =>
+        {
+            var ended = (await Idle()).Count(attempt => attempt.EndTime is not null);
+            var dueIn = await Get<ManifestManager>().RunOnceAsync(default);
+            return !(dueIn <= ManifestManager.WhileLocked) && (await Idle()).Count == ended;
+        },
+        "the scheduler to find nothing to queue");
 
     /// <summary>Rewrites rows, for a state that would otherwise take hours to reach.</summary>
     public async Task Rewrite<T>(Action<T> change) where T : class

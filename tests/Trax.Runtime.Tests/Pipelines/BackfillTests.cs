@@ -34,13 +34,13 @@ public abstract class BackfillTests(Provider provider) : PipelineTests(provider)
         Jobs.Fail("clean 4", attempts: 1);
 
         var backfill = await Finished(app, await app.Scheduler.BackfillAsync("extract", Day(1), Day(7)));
-        await Settle(app);
+        await app.Settle();
         Assert.Equal((5, 1, "1 3 5 6"), (backfill.Completed, backfill.Failed, DaysOf("load")));
 
         foreach (var letter in await app.All<DeadLetter>())
         {
             await app.Ended(await app.Scheduler.RetryDeadLetterAsync(letter.Id));
-            await Settle(app);
+            await app.Settle();
         }
 
         backfill = await Finished(app, backfill);
@@ -61,7 +61,7 @@ public abstract class BackfillTests(Provider provider) : PipelineTests(provider)
 
         Assert.True(await app.Scheduler.CancelBackfillAsync(backfill.Id));
         Assert.Equal(100_000, (await Finished(app, backfill)).Cancelled);
-        await Settle(app);
+        await app.Settle();
         Assert.Equal(1, Jobs.Count("report"));
         Assert.False(await app.Scheduler.CancelBackfillAsync(backfill.Id));
     }

@@ -54,7 +54,7 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
         }
 
         gate.SetResult();
-        await Settle(app);
+        await app.Settle();
         Assert.Equal("1 2 3", DaysOf("load"));
     }
 
@@ -69,11 +69,11 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
 
         await Task.WhenAll(parents.Select(async parent =>
             await Finished(app, await app.Scheduler.BackfillAsync(parent, Day(1), Day(5)))));
-        await Settle(app);
+        await app.Settle();
         Assert.Equal(["1", "3", "4"], DaysOf("summary").Split(' ').Order());
 
         await app.Ended(await app.Scheduler.RetryDeadLetterAsync((await app.Await<DeadLetter>()).Id));
-        await Settle(app);
+        await app.Settle();
         Assert.Equal(["1", "2", "3", "4"], DaysOf("summary").Split(' ').Order());
         Assert.Empty(await app.All<JoinedTick>());
     }
@@ -96,7 +96,7 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
         await SwitchAsync(isEnabled: true);
 
         await Jobs.Starts("load");
-        await Settle(app);
+        await app.Settle();
         Assert.Single(DoneBy("load"));
 
         Task SwitchAsync(bool isEnabled) => isGroup
@@ -119,7 +119,7 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
         await app.Rewrite<Metadata>(attempt => attempt.EndTime -= age);
 
         await Joining(app, "load", ["extract"], options => options.Join = join);
-        await Settle(app);
+        await app.Settle();
         Assert.Equal(runs, DoneBy("load").Length);
 
         await Run(app, "extract", 2);
@@ -136,7 +136,7 @@ public abstract class JoinTests(Provider provider) : PipelineTests(provider)
         await Run(app, "north", 1, 2);
 
         await Joining(app, "load", ["north"]);
-        await Settle(app);
+        await app.Settle();
 
         Assert.Equal("1 2", DaysOf("load"));
     }

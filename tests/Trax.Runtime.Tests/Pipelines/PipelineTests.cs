@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
-using Trax.Scheduling;
 using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Pipelines;
@@ -64,20 +63,8 @@ public abstract class PipelineTests(Provider provider) : AppTests(provider)
         foreach (var day in days)
         {
             await app.Ended(await app.Scheduler.TriggerAsync(name, input: null, Day(day)));
-            await Settle(app);
+            await app.Settle();
         }
-    }
-
-    /// <summary>Waits until nothing runs, and the scheduler finds nothing to queue.</summary>
-    internal static async Task Settle(TestApp app)
-    {
-        int attempts;
-        do
-        {
-            attempts = (await app.Idle()).Count;
-            await app.Get<ManifestManager>().RunOnceAsync(default);
-        }
-        while ((await app.Idle()).Count > attempts);
     }
 
     internal static Task<BackfillInfo> Finished(TestApp app, BackfillInfo backfill) => Eventually.Found(

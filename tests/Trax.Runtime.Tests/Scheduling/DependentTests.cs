@@ -1,5 +1,3 @@
-using Trax.Scheduling;
-
 namespace Trax.Runtime.Tests.Scheduling;
 
 public abstract class DependentTests(Provider provider) : AppTests(provider)
@@ -98,8 +96,7 @@ public abstract class DependentTests(Provider provider) : AppTests(provider)
         foreach (var manifest in manifests)
         {
             await app.Ended(await app.Scheduler.TriggerAsync(manifest));
-            await app.Get<ManifestManager>().RunOnceAsync(default);
-            await app.Idle();
+            await app.Settle();
         }
     }
 
