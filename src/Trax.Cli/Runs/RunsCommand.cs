@@ -22,7 +22,7 @@ internal sealed class RunsCommand : Command
     };
 
     private readonly Selection _selection;
-    private readonly OutputOption _output = new();
+    private readonly OutputOption _output = new(OutputOption.Wide);
     private readonly Option<string> _since = new("--since") { Description = "Only those of the last 7d, or from a time." };
     private readonly Option<string> _state = new("--state") { Description = "Only those in this state." };
     private readonly Option<int?> _limit = new("--limit") { Description = $"At most this many. {DefaultLimit} by default." };
@@ -49,13 +49,13 @@ internal sealed class RunsCommand : Command
         var selected = question is not null && !_selection.IsGivenBesidesNames(args)
             ? new Selected([], ByName: true, IsComplete: true, api.Namespace)
             : await _selection.FindAsync(args, api, terminal, ct);
-        var (runs, hasMore) =
+        var (attempts, hasMore) =
             question is null ? (Recent(selected), false) : await HistoryAsync(api, args, selected, question, ct);
 
-        var isPrinted = args.GetValue(_output) is not null && _output.TryPrint(args, terminal, new { items = runs });
-        if (!isPrinted && runs.Count > 0)
+        var isPrinted = args.GetValue(_output) is not null && _output.TryPrint(args, terminal, new { items = attempts });
+        if (!isPrinted && attempts.Count > 0)
         {
-            Print(terminal, runs, isEverywhere: selected.Namespace is null, isHistory: question is not null);
+            Print(terminal, attempts, isEverywhere: selected.Namespace is null, isHistory: question is not null, IsWide(args));
         }
         else if (!isPrinted && selected.IsComplete)
         {
@@ -70,7 +70,9 @@ internal sealed class RunsCommand : Command
         return selected.IsComplete ? ExitCodes.Success : ExitCodes.Failure;
     }
 
-    /// <summary>Null if no flag asks for the history.</summary>
+    private bool IsWide(ParseResult args) => args.GetValue(_output) == OutputOption.Wide;
+
+    /// <summary>Null if no flag asks for the history. Only that has the ids of runs.</summary>
     private HistoryQuestion? QuestionOf(ParseResult args)
     {
         var (since, state, limit) = (args.GetValue(_since), args.GetValue(_state), args.GetValue(_limit));
@@ -92,7 +94,7 @@ internal sealed class RunsCommand : Command
                 : throw new CommandException($"--since: {error}");
         }
 
-        return (since, state, limit) is (null, null, null)
+        return (since, state, limit) is (null, null, null) && !IsWide(args)
             ? null
             : new(null, since, state is null ? null : States[state], limit ?? DefaultLimit);
     }
@@ -100,23 +102,23 @@ internal sealed class RunsCommand : Command
     private static List<AttemptRow> Recent(Selected selected) =>
     [
         .. from item in selected.Items
-           from run in item.As<TrainManifestResource>().Status.RecentRuns ?? []
-           orderby run.MetadataId descending
+           from one in item.As<TrainManifestResource>().Status.RecentRuns ?? []
+           orderby one.MetadataId descending
            select new AttemptRow
            {
                Namespace = item.Namespace,
                Manifest = item.Name,
-               MetadataId = run.MetadataId,
-               State = run.State,
-               Attempt = run.Attempt,
-               ScheduledTime = run.ScheduledTime,
-               StartTime = run.StartTime,
-               EndTime = run.EndTime,
-               Message = run.Message,
+               MetadataId = one.MetadataId,
+               State = one.State,
+               Attempt = one.Attempt,
+               ScheduledTime = one.ScheduledTime,
+               StartTime = one.StartTime,
+               EndTime = one.EndTime,
+               Message = one.Message,
            },
     ];
 
-    private async Task<(List<AttemptRow> Runs, bool HasMore)> HistoryAsync(
+    private async Task<(List<AttemptRow> Attempts, bool HasMore)> HistoryAsync(
         Connection api, ParseResult args, Selected selected, HistoryQuestion question, CancellationToken ct)
     {
         // One that has never been in force has no history, and is unknown to the operator.
@@ -126,34 +128,36 @@ internal sealed class RunsCommand : Command
                 .GroupBy(item => item.Namespace, item => item.Name)
                 .Select(here => (here.Key, _selection.SelectorOf(args) is null ? null : here.ToArray()));
         using var inquirer = new Inquirer(api);
-        var (runs, hasMore) = (new List<AttemptRow>(), false);
+        var (attempts, hasMore) = (new List<AttemptRow>(), false);
         foreach (var (ns, manifests) in wanted)
         {
             for (var next = question with { Manifests = manifests }; next is not null;)
             {
                 var page = (await inquirer.AskAsync(ns, new() { History = next }, ct)).History!;
-                runs.AddRange(page.Attempts);
+                attempts.AddRange(page.Attempts);
                 var left = next.Limit - page.Attempts.Count;
                 hasMore |= page.Next is not null && left == 0;
                 next = page.Next is not null && left > 0 ? next with { Before = page.Next, Limit = left } : null;
             }
         }
 
-        runs.Sort((one, other) => Nullable.Compare(other.MetadataId, one.MetadataId));
-        return (runs[..Math.Min(runs.Count, question.Limit)], hasMore || runs.Count > question.Limit);
+        attempts.Sort((one, other) => Nullable.Compare(other.MetadataId, one.MetadataId));
+        return (attempts[..Math.Min(attempts.Count, question.Limit)], hasMore || attempts.Count > question.Limit);
     }
 
-    private static void Print(Terminal terminal, List<AttemptRow> runs, bool isEverywhere, bool isHistory) => Table.Print(
-        terminal,
-        runs,
-        (isEverywhere ? "NAMESPACE" : null, run => run.Namespace),
-        ("MANIFEST", run => run.Manifest),
-        (runs.Exists(run => run.Manifest is null) ? "TRAIN" : null, run => run.Train),
-        ("ID", run => run.MetadataId),
-        ("STATE", run => run.State),
-        ("ATTEMPT", run => run.Attempt),
-        (isHistory ? "SCHEDULED" : null, run => run.ScheduledTime is { } time ? Times.InSeconds(time) : null),
-        ("STARTED", run => run.StartTime is { } start ? Times.InSeconds(start) : null),
-        ("DURATION", run => run.EndTime - run.StartTime is { } took ? Durations.Format(Durations.Rounded(took)) : null),
-        ("MESSAGE", run => run.Message ?? ""));
+    private static void Print(Terminal terminal, List<AttemptRow> rows, bool isEverywhere, bool isHistory, bool isWide) =>
+        Table.Print(
+            terminal,
+            rows,
+            (isEverywhere ? "NAMESPACE" : null, one => one.Namespace),
+            ("MANIFEST", one => one.Manifest),
+            (isWide || rows.Exists(one => one.Manifest is null) ? "TRAIN" : null, one => one.Train),
+            (isWide ? "RUN" : null, one => one.RunId),
+            ("ID", one => one.MetadataId),
+            ("STATE", one => one.State),
+            ("ATTEMPT", one => one.Attempt),
+            (isHistory ? "SCHEDULED" : null, one => one.ScheduledTime is { } time ? Times.InSeconds(time) : null),
+            ("STARTED", one => one.StartTime is { } start ? Times.InSeconds(start) : null),
+            ("DURATION", one => one.EndTime - one.StartTime is { } took ? Durations.Format(Durations.Rounded(took)) : null),
+            ("MESSAGE", one => one.Message ?? ""));
 }

@@ -8,7 +8,7 @@ internal sealed class SignalCommand : Command
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly Argument<string> _run = new("RUN") { Description = "The run's id, as why shows it, or trainrun/NAME." };
+    private readonly Argument<string> _run = new("RUN") { Description = "A run's id, from runs -o wide, or trainrun/NAME." };
     private readonly Argument<string> _name = new("NAME") { Description = "The short name of the signal's type." };
     private readonly Argument<string> _json = new("JSON") { Description = "Its value.", DefaultValueFactory = _ => "{}" };
     private readonly Option<string> _key = new("--key") { Description = "Drop it if the run has had a signal with this key." };

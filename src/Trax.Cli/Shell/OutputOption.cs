@@ -8,6 +8,7 @@ internal sealed class OutputOption : Option<string>
     public const string Json = "json";
     public const string Yaml = "yaml";
     public const string NameOnly = "name";
+    public const string Wide = "wide";
 
     private static readonly JsonSerializerOptions Format = new(ResourceJson.Options)
     {

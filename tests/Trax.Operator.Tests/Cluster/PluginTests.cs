@@ -28,6 +28,11 @@ public sealed class PluginTests(SharedCluster cluster)
                 run => $"{run!["manifest"]} {run["state"]} {run["attempt"]}"));
         Assert.Matches(
             $@"(?m)^{shop.Name} +cli-bad +\d+ +Failed +2 +\S+Z +\d+s +no ink$", (await shop.TraxAsync("runs", "-A")).Output);
+
+        // Both attempts belong to one run.
+        Assert.Matches(
+            @"\AMANIFEST +TRAIN +RUN +ID .*\ncli-bad +IFailTrain +(\S{36}) +\d+ +Failed +2 .*\ncli-bad +IFailTrain +\1 .*\n\z",
+            (await shop.TraxAsync("runs", "cli-bad", "-o", "wide")).Output);
     }
 
     [Fact]
