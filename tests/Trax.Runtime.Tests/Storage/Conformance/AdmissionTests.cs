@@ -3,11 +3,9 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Storage.Conformance;
 
-/// <summary>Which runs start, and in what order. Each run's input is its name here.</summary>
-public abstract class AdmissionTests(Provider provider) : StoreTests(provider)
+/// <summary>Which runs start under caps and priorities, and in what order.</summary>
+public abstract class AdmissionTests(Provider provider) : NamedRunTests(provider)
 {
-    private static readonly PoolKey OtherPool = new("", "other");
-
     [Fact]
     public async Task A_groups_priority_is_compared_before_a_runs_and_age_last()
     {
@@ -131,167 +129,6 @@ public abstract class AdmissionTests(Provider provider) : StoreTests(provider)
     }
 
     [Fact]
-    public async Task A_manifests_runs_go_one_by_one_and_a_retry_keeps_its_turn()
-    {
-        var manifest = await Declare(Defined("m"));
-        var (first, second) = (await Trigger(manifest), await Trigger(manifest));
-
-        await Fail(await Start(), FollowUp.Retry(Charge.Retry, TimeSpan.Zero));
-        var retry = await Start();
-        Assert.Equal((first.Id, 2), (retry.Metadata.WorkQueueId, retry.Metadata.Attempt));
-        Assert.Empty(await Claim());
-
-        await Complete(retry);
-        var next = await Start();
-        Assert.Equal(second.Id, next.Metadata.WorkQueueId);
-
-        await Fail(next, FollowUp.Retry(Charge.Retry, Hour));
-        await Trigger(manifest);
-        Assert.Empty(await Claim());
-    }
-
-    [Fact]
-    public async Task An_edit_of_a_manifests_policy_or_key_holds_for_its_waiting_runs()
-    {
-        var manifest = await Declare(Defined("m"));
-        await Task.WhenAll(Enumerable.Range(0, 5).Select(_ => Trigger(manifest)));
-        var first = await Start();
-
-        var overlapping = Defined("m") with { ConcurrencyPolicy = ConcurrencyPolicy.Allow };
-        await Declare(overlapping);
-        var second = Assert.Single(await Claim(limit: 1));
-        await Declare(overlapping with { ConcurrencyKey = "k" });
-        await Complete(first);
-        Assert.Empty(await Claim());
-        await Complete(second);
-        Assert.Single(await Claim());
-    }
-
-    [Fact]
-    public async Task Runs_with_one_key_start_in_order_whatever_their_priority_and_pool()
-    {
-        await Queue("first", key: "k", pool: "other");
-        await Queue("second", key: "k", priority: 9);
-        await Queue("apart", key: "k", group: "g");
-        await Queue("unrelated", key: "l");
-
-        Assert.Equal("apart unrelated", Names(await Claim()));
-        var first = Assert.Single(await Claim(pool: OtherPool));
-        Assert.Empty(await Claim());
-        await Complete(first);
-        Assert.Equal("second", Names(await Claim()));
-    }
-
-    [Fact]
-    public async Task A_run_keeps_its_key_through_a_retry_and_gives_it_up_as_a_dead_letter_or_when_cancelled()
-    {
-        var runs = await Queue("a b c d", key: "k");
-        await Fail(await Start(), FollowUp.Retry(Charge.Retry, Hour));
-        Assert.Empty(await Claim());
-
-        await Store.Queue.CancelAsync(new Cancellation.OfRun(runs[0].Id), default);
-        await Fail(await Start(), FollowUp.DeadLetter("gave up"));
-        var third = await Start();
-        Assert.Equal("c", Names([third]));
-
-        await Store.DeadLetters.RetryAsync([(await Single<DeadLetter>()).Id], null, null, fromStep: null, default);
-        Assert.Empty(await Claim());
-        await Complete(third);
-        Assert.Equal("b d", await OneByOne());
-    }
-
-    [Fact]
-    public async Task A_run_that_is_queued_for_later_does_not_hold_up_its_key()
-    {
-        await Store.Queue.EnqueueAsync(new NewRuns("", Train, ["0"]) { ConcurrencyKey = "k", Delay = Hour }, default);
-        await Queue("now", key: "k");
-        Assert.Equal("now", Names(await Claim()));
-    }
-
-    [Fact]
-    public async Task A_key_runs_as_many_at_once_as_its_group_allows_now()
-    {
-        await Group("g", perKey: 2);
-        await Queue("a b c d e f g", group: "g", key: "k");
-        var running = (await Claim()).ToList();
-        Assert.Equal("a b", Names(running));
-
-        await Group("g", perKey: 4);
-        running.AddRange(await Claim());
-        Assert.Equal("a b c d", Names(running));
-
-        await Complete(running[0]);
-        await Store.Admission.CatchUpAsync(Scopes.App, 100, default);
-        await Group("g", perKey: 3);
-        Assert.Empty(await Claim());
-        await Complete(running[1]);
-        Assert.Equal("e", Names(await Claim()));
-    }
-
-    [Fact]
-    public async Task The_keys_of_a_group_take_turns_and_a_lone_key_keeps_its_age()
-    {
-        await Queue("a1 a2 a3", group: "g", key: "a");
-        await Queue("b1 b2", group: "g", key: "b");
-        await Queue("c1", group: "g", key: "c");
-        Assert.Equal("a1 b1 c1 a2 b2 a3", await OneByOne());
-
-        await Queue("d1 d2", group: "g", key: "d");
-        await Queue("plain");
-        Assert.Equal("d1 d2 plain", await OneByOne());
-    }
-
-    [Fact]
-    public async Task A_rate_counts_starts_and_pending_attempts_and_tells_when_it_allows_more()
-    {
-        await Group("g", rate: new RateLimit(3, Hour));
-        await Queue("a b c d e", group: "g");
-        await Complete(Assert.Single(await Claim(limit: 1)));
-        Assert.Equal(1, await Dispatch(limit: 1));
-        Assert.Equal(1, await Dispatch());
-
-        Assert.Equal("b c", Names((await Claim()).OrderBy(attempt => attempt.Input)));
-        var refused = await Store.Admission.ClaimAsync(new Offer(Worker, DefaultPool, 9), default);
-        Assert.Empty(refused.Attempts);
-        Assert.InRange(refused.DueIn!.Value, Hour - TimeSpan.FromMinutes(5), Hour);
-
-        await Group("g", rate: new RateLimit(4, Hour));
-        Assert.Equal("d", Names(await Claim()));
-    }
-
-    [Fact]
-    public async Task A_start_that_is_put_back_has_to_pass_the_rate_again()
-    {
-        await Group("g", rate: new RateLimit(1, Hour));
-        await Queue("a", group: "g");
-
-        await Release(Assert.Single(await Claim()));
-
-        Assert.Empty(await Claim());
-        await Group("g", rate: new RateLimit(2, Hour));
-        Assert.Equal(1, Assert.Single(await Claim()).Metadata.Attempt);
-    }
-
-    [Fact]
-    public async Task No_window_holds_more_starts_than_the_rate_with_many_workers_at_once()
-    {
-        var rate = new RateLimit(3, TimeSpan.FromMilliseconds(150));
-        await Group("g", rate: rate);
-        await Queue("a b c d e f g h i j k l", group: "g");
-
-        await Eventually.True(
-            async () =>
-            {
-                await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => Claim(limit: 2))));
-                return (await All<Metadata>()).Count == 12;
-            },
-            "all to start");
-
-        var starts = (await All<Metadata>()).Select(attempt => attempt.StartTime!.Value).Order().ToList();
-        Assert.All(starts.Zip(starts.Skip(rate.Starts)), pair => Assert.True(pair.Second - pair.First > rate.Per));
-    }
-
-    [Fact]
     public async Task Nothing_starts_in_a_scope_that_no_scheduler_works_for()
     {
         await Task.WhenAll(Enqueue(scope: "a"), Enqueue(scope: "b"), Enqueue(scope: "c"));
@@ -303,35 +140,6 @@ public abstract class AdmissionTests(Provider provider) : StoreTests(provider)
         Assert.Single(await Claim(pool: new("a", "default")));
         Assert.Empty(await Claim(pool: new("c", "default")));
         Assert.Empty(await Claim());
-    }
-
-    private static string Names(IEnumerable<ClaimedAttempt> attempts) =>
-        string.Join(' ', attempts.Select(attempt => attempt.Input.Trim('"')));
-
-    private Task<IReadOnlyList<QueuedRun>> Queue(
-        string names, string? group = null, string? key = null, string? pool = null, int priority = 0, string train = Train,
-        string scope = "") =>
-        Store.Queue.EnqueueAsync(
-            new NewRuns(scope, train, [.. names.Split(' ').Select(name => $"\"{name}\"")])
-            {
-                Group = group,
-                ConcurrencyKey = key,
-                Pool = pool,
-                Priority = priority,
-            },
-            default);
-
-    /// <summary>Runs all that can run, in a single slot.</summary>
-    private async Task<string> OneByOne()
-    {
-        List<ClaimedAttempt> started = [];
-        while (await Claim(limit: 1) is [var attempt])
-        {
-            started.Add(attempt);
-            await Complete(attempt);
-        }
-
-        return Names(started);
     }
 
     public sealed class OnPostgres() : AdmissionTests(Provider.Postgres)
@@ -362,23 +170,6 @@ public abstract class AdmissionTests(Provider provider) : StoreTests(provider)
 
             // The first namespace was waiting for its second start before the others had asked at all.
             Assert.Equal("a1 a2 b1 c1 a3 b2 c2 a4 a5", Names(started));
-        }
-
-        [Fact]
-        public async Task A_run_whose_transaction_commits_after_its_key_was_freed_still_starts()
-        {
-            await Queue("first", key: "k");
-            var first = await Start();
-            await using var connection = await TestDatabase.ConnectAsync(DatabaseUrl);
-            await using var transaction = await connection.BeginTransactionAsync(System.Data.IsolationLevel.RepeatableRead);
-            await Store.Queue.EnqueueAsync(
-                new NewRuns("", Train, ["\"late\""]) { ConcurrencyKey = "k", Transaction = transaction }, default);
-
-            await Complete(first);
-            Assert.Empty(await Claim());
-            await transaction.CommitAsync();
-
-            Assert.Equal("late", Names(await Claim()));
         }
 
         [Fact]
