@@ -356,7 +356,7 @@ spec:
                         type: integer
                         format: int64
                       state:
-                        description: Pending, InProgress, Completed, Failed or Cancelled.
+                        description: Pending, InProgress, Completed, Failed, Cancelled, or Yielded if a durable run began to wait.
                         type: string
                       attempt:
                         description: 1 for the first attempt of a run, 2 for its first retry, and so on.

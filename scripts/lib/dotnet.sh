@@ -10,6 +10,8 @@ need_dotnet() {
   export DOTNET_ROOT=${DOTNET_ROOT:-$(dirname "$(realpath "$(command -v dotnet)")")}
 }
 
+product_version() { grep -oP '<Version>\K[^<]+' "${root:?}/Directory.Build.props"; }
+
 # run_dotnet build|pack SOLUTION [OPTION...]. One compiler server for all projects saves each of them a cold start.
 # It is this call's own, so that it can be stopped afterwards without disturbing anybody's other builds.
 run_dotnet() {

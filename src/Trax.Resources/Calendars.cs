@@ -28,9 +28,9 @@ internal static class Calendars
     /// The definition with its calendars' days. Where those cannot be known it is held, since a tick might fall on one.
     /// </summary>
     public static ManifestDefinition Apply(
-        ManifestDefinition definition, ManifestSchedule? schedule, Func<string, CalendarResource?> find, out SpecError? hold)
+        ManifestDefinition definition, ManifestSchedule? schedule, Func<string, CalendarResource?> find, out SpecError? flaw)
     {
-        hold = null;
+        flaw = null;
         if (schedule?.Exclude is not { Calendars: [_, ..] names } own)
         {
             return definition;
@@ -41,14 +41,14 @@ internal static class Calendars
         {
             if (find(name) is not { } calendar)
             {
-                hold ??= new(
+                flaw ??= new(
                     Field,
                     $"there is no Calendar {Quote(name)} in {definition.Scope}, nor in the operator's namespace.",
                     Reasons.CalendarNotFound);
             }
             else if (TryRead(calendar, out var errors) is null)
             {
-                hold ??= new(
+                flaw ??= new(
                     Field,
                     $"the Calendar {Quote(name)} in {calendar.Namespace()} is invalid. {errors[0]}",
                     Reasons.CalendarInvalid);
@@ -63,10 +63,10 @@ internal static class Calendars
         var merged = Excluding(definition, schedule, all with { Dates = [.. all.Dates?.Distinct() ?? []] }, faults);
         if (faults.All is [var fault, ..])
         {
-            hold ??= new(Field, $"with their days, {fault.Field} {fault.Message}", Reasons.InvalidSchedule);
+            flaw ??= new(Field, $"with their days, {fault.Field} {fault.Message}", Reasons.InvalidSchedule);
         }
 
-        return hold is null ? merged : definition with { IsHeld = true };
+        return flaw is null ? merged : definition with { LacksCalendar = true };
     }
 
     private static ExcludeSpec DaysOf(CalendarResource calendar) =>

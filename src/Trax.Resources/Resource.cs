@@ -59,7 +59,7 @@ internal abstract record ResourceStatus
 
     public Condition? Find(string type) => Conditions.FirstOrDefault(condition => condition.Type == type);
 
-    public bool Holds(string type) => Find(type)?.Status == Condition.True;
+    public bool IsTrue(string type) => Find(type)?.Status == Condition.True;
 }
 
 internal sealed record Condition(string Type, string Status, string Reason, string Message)

@@ -79,7 +79,7 @@ internal sealed class Driver(
             }
 
             var queued = running.All.Where(attempt => attempt.Ref.Run is not null).ToList();
-            var busy = queued.Find(attempt => !IsHeld(attempt));
+            var busy = queued.Find(attempt => !IsAsleep(attempt));
             if (busy is null && queued.Count == _begun.Count)
             {
                 return;
@@ -96,7 +96,7 @@ internal sealed class Driver(
         }
     }
 
-    private bool IsHeld(RunningAttempt attempt) => attempt.Cancelling.IsCompleted && clock.Holds(attempt);
+    private bool IsAsleep(RunningAttempt attempt) => attempt.Cancelling.IsCompleted && clock.IsDelaying(attempt);
 
     /// <summary>
     /// The store's time is some microseconds ahead, since no two of its transitions share a time. Of the moments at which this is

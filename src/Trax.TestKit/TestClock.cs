@@ -13,7 +13,7 @@ internal sealed class TestClock(DateTimeOffset start) : FakeTimeProvider(start)
     public DateTimeOffset? NextAlarm => _alarms.Keys.Min(alarm => (DateTimeOffset?)alarm.At);
 
     /// <summary>Whether its train is in a <c>Task.Delay</c> on this clock.</summary>
-    public bool Holds(RunningAttempt attempt) =>
+    public bool IsDelaying(RunningAttempt attempt) =>
         _alarms.Keys.Any(alarm => alarm.Sleepers.Contains(attempt.Metadata.Id));
 
     public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)

@@ -13,7 +13,7 @@ public sealed partial class DoJob(Ledger ledger, ILogger<DoJob> logger) : Juncti
     public override async Task<string> Run(Job input)
     {
         var start = ledger.Start(Context);
-        var how = RideEnd.Returned;
+        var how = CallEnd.Returned;
         try
         {
             await Task.Delay(input.Milliseconds, CancellationToken);
@@ -23,7 +23,7 @@ public sealed partial class DoJob(Ledger ledger, ILogger<DoJob> logger) : Juncti
         catch (Exception error)
         {
             how = error is OperationCanceledException && CancellationToken.IsCancellationRequested
-                ? RideEnd.Stopped : RideEnd.Threw;
+                ? CallEnd.Stopped : CallEnd.Threw;
             throw;
         }
         finally

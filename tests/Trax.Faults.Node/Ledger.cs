@@ -4,7 +4,7 @@ using System.Text;
 
 namespace Trax.Faults;
 
-public enum RideEnd
+public enum CallEnd
 {
     Returned,
     Threw,
@@ -18,12 +18,12 @@ public enum RideEnd
 /// <param name="Run">Its idempotency key.</param>
 /// <param name="Process">The name of the ledger that it wrote to.</param>
 /// <param name="Start">When it began.</param>
-public sealed record Ride(long AttemptId, string Run, string Process, long Start)
+public sealed record Call(long AttemptId, string Run, string Process, long Start)
 {
     /// <summary>Null while it runs, and for ever if its process was killed.</summary>
     public long? End { get; init; }
 
-    public RideEnd? How { get; init; }
+    public CallEnd? How { get; init; }
 }
 
 /// <summary>An attempt of a durable run, at one of its steps.</summary>
@@ -44,7 +44,7 @@ public sealed class Ledger(string path) : IDisposable
 
     public bool GateIsOpen => File.Exists(PathOf(Gate));
 
-    public static List<Ride> ReadAll(string folder) => [.. Directory.GetFiles(folder, "*" + Extension).SelectMany(Read)];
+    public static List<Call> ReadAll(string folder) => [.. Directory.GetFiles(folder, "*" + Extension).SelectMany(Read)];
 
     public static List<StepMark> ReadSteps(string folder) =>
     [
@@ -55,7 +55,7 @@ public sealed class Ledger(string path) : IDisposable
 
     public string PathOf(string name) => Path.Combine(Path.GetDirectoryName(path)!, name);
 
-    /// <summary>Returns the time, by which <see cref="End"/> names the ride even if an attempt were to run twice.</summary>
+    /// <summary>Returns the time, by which <see cref="End"/> names the call even if an attempt were to run twice.</summary>
     public long Start(TrainContext train)
     {
         var now = Stopwatch.GetTimestamp();
@@ -63,7 +63,7 @@ public sealed class Ledger(string path) : IDisposable
         return now;
     }
 
-    public void End(TrainContext train, long start, RideEnd how) =>
+    public void End(TrainContext train, long start, CallEnd how) =>
         Write($"end {train.Metadata.Id} {start} {Stopwatch.GetTimestamp()} {how}\n");
 
     public void Step(TrainContext train, string name) => Write($"step {train.Metadata.Id} {train.IdempotencyKey} {name}\n");
@@ -77,18 +77,18 @@ public sealed class Ledger(string path) : IDisposable
         return reader.ReadToEnd().Split('\n')[..^1].Select(line => line.Split(' '));
     }
 
-    private static IEnumerable<Ride> Read(string file)
+    private static IEnumerable<Call> Read(string file)
     {
-        var rides = new Dictionary<(long, long), Ride>();
+        var calls = new Dictionary<(long, long), Call>();
         foreach (var line in LinesOf(file).Where(line => line[0] != "step"))
         {
             var (id, start) = (Number(line[1]), Number(line[2]));
-            rides[(id, start)] = line[0] == "start"
-                ? new Ride(id, line[3], Path.GetFileNameWithoutExtension(file), start)
-                : rides[(id, start)] with { End = Number(line[3]), How = Enum.Parse<RideEnd>(line[4]) };
+            calls[(id, start)] = line[0] == "start"
+                ? new Call(id, line[3], Path.GetFileNameWithoutExtension(file), start)
+                : calls[(id, start)] with { End = Number(line[3]), How = Enum.Parse<CallEnd>(line[4]) };
         }
 
-        return rides.Values;
+        return calls.Values;
 
         static long Number(string text) => long.Parse(text, CultureInfo.InvariantCulture);
     }

@@ -98,7 +98,7 @@ internal sealed class NextCommand : Command
             return forecast with { Note = "suspended" };
         }
 
-        if (manifest.IsHeld)
+        if (manifest.LacksCalendar)
         {
             return forecast with { Note = "held by an invalid calendar" };
         }

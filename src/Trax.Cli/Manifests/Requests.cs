@@ -51,14 +51,14 @@ internal static class Requests
     {
         var manifest = item.As<TrainManifestResource>();
         if (manifest.Status is { Schedule: null } status && status.ObservedGeneration == manifest.Generation
-            && status.Holds(Condition.Stalled))
+            && status.IsTrue(Condition.Stalled))
         {
             throw new CommandException($"{item} cannot run: {status.Find(Condition.Stalled)!.Message}");
         }
     }
 
     /// <summary>Null if the manifest's pool is ready, or the caller may not look at it.</summary>
-    public static async Task<string?> PoolTroubleAsync(Connection api, Item manifest, CancellationToken ct)
+    public static async Task<string?> PoolWarningAsync(Connection api, Item manifest, CancellationToken ct)
     {
         try
         {

@@ -94,9 +94,9 @@ internal sealed class RunCommand : Command
             _terminal.Warn($"{item} is not ready: {obstacle.Message}");
         }
 
-        if (await Requests.PoolTroubleAsync(api, item, ct) is { } trouble)
+        if (await Requests.PoolWarningAsync(api, item, ct) is { } warning)
         {
-            _terminal.Warn(trouble);
+            _terminal.Warn(warning);
         }
     }
 
@@ -137,7 +137,7 @@ internal sealed class RunCommand : Command
             {
                 _waiting.SayOnce(request.State != RunRequest.Queued ? $"{item} is running"
                     : manifest.Status.WaitsFor is not { } wait ? $"{item} is queued"
-                    : $"{item} is queued: {await Requests.PoolTroubleAsync(api, item, ct) ?? wait.Message}");
+                    : $"{item} is queued: {await Requests.PoolWarningAsync(api, item, ct) ?? wait.Message}");
             }
 
             return request.State switch

@@ -35,20 +35,20 @@ internal sealed class WhyCommand : Command
             ? Task.FromResult(new Answer { Why = new([], []) })
             : inquirer.AskAsync(api.Namespace, new() { Why = name }, ct);
         var state = ready is null ? "The operator has not read this version of it." : $"{ready.Reason}: {ready.Message}";
-        var troubles = new[] { status.Find(Condition.Degraded)?.Message, await Requests.PoolTroubleAsync(api, item, ct) }
+        var warnings = new[] { status.Find(Condition.Degraded)?.Message, await Requests.PoolWarningAsync(api, item, ct) }
             .OfType<string>().ToArray();
         if (args.GetValue(_output) is not null)
         {
             var (ticks, waits) = (await asking).Why!;
             _output.TryPrint(
-                args, terminal, new { name, status.Schedule, state, status.NextRunTime, waits = troubles.Concat(waits), ticks });
+                args, terminal, new { name, status.Schedule, state, status.NextRunTime, waits = warnings.Concat(waits), ticks });
             return;
         }
 
         terminal.Say($"Schedule:  {status.ScheduleInWords ?? status.Schedule ?? "<none>"}");
         terminal.Say($"State:     {state}");
         terminal.Say($"Next tick: {(status.NextRunTime is { } next ? Times.InSeconds(next) : "<none>")}");
-        Array.ForEach(troubles, trouble => terminal.Say($"Trouble:   {trouble}"));
+        Array.ForEach(warnings, warning => terminal.Say($"Warning:   {warning}"));
         Print(terminal, (await asking).Why!);
     }
 

@@ -7,7 +7,7 @@ using static Trax.Spelling.Quoting;
 namespace Trax.Cli.Validation;
 
 /// <summary>
-/// Holds a value to a CRD's schema, as the API server does. It returns a copy without the faults, so that the operator's
+/// Checks a value against a CRD's schema, as the API server does. It returns a copy without the faults, so that the operator's
 /// checks can go on with the rest.
 /// </summary>
 internal sealed class SchemaWalk(List<SpecError> errors)

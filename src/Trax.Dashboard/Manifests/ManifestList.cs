@@ -40,9 +40,10 @@ internal static class ManifestList
                 manifest.IsEnabled && manifest.OnDeadLetter == DeadLetterPolicy.Pause
                     && withOpenLetter.Any(id => id == manifest.Id)),
             ManifestState.Held => unpaused.Where(manifest =>
-                manifest.IsHeld || suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
+                manifest.LacksCalendar || suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
             _ => unpaused.Where(manifest =>
-                !manifest.IsHeld && !suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
+                !manifest.LacksCalendar
+                && !suspended.Any(group => group.Scope == manifest.Scope && group.Name == manifest.Group)),
         };
     }
 

@@ -29,7 +29,7 @@ internal static class TickRecords
             .OrderBy(run => run.ScheduledTime).Take(MostRead).WithoutInput().ToListAsync(ct);
         var waits = await store.WaitsOfAsync([.. unfinished.Take(MostExplained)], ct);
 
-        // Each condition is that of an index. The scope is held against the rows afterwards, or it could lead to another.
+        // Each condition is that of an index. The scope is checked against the rows afterwards, or it could lead to another.
         var attempts = db.Metadatas.Where(one => one.ManifestId == manifest.Id);
         var completed = await attempts
             .Where(one => one.TrainState == TrainState.Completed && one.ScheduledTime >= from && one.ScheduledTime < to)

@@ -36,7 +36,7 @@ internal sealed class ResourceLists(ApiClient api, OperatorSettings settings, Ti
     }
 
     private static DeclaredResource Of(Resource resource, ResourceStatus status, string summary) => new(
-        resource.Namespace(), resource.Name(), summary, status.Holds(Condition.Ready),
+        resource.Namespace(), resource.Name(), summary, status.IsTrue(Condition.Ready),
         status.Find(Condition.Ready)?.Message ?? "The operator has not looked at it yet.");
 
     private static string Said(CalendarSpec days) => string.Join(

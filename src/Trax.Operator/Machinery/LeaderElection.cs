@@ -33,11 +33,11 @@ internal sealed partial class LeaderElection(ApiClient api, ResourceKey lease, s
 
     /// <summary>Calls <paramref name="lead"/> for each term as leader, and cancels it when the term ends.</summary>
     public Task RunAsync(Func<CancellationToken, Task> lead, CancellationToken ct) =>
-        Repetition.RunAsync($"Standing for the Lease {lease}", AskEvery, ct => StandAsync(lead, ct), logger, ct);
+        Repetition.RunAsync($"Acquiring the Lease {lease}", AskEvery, ct => TryLeadAsync(lead, ct), logger, ct);
 
-    private async Task StandAsync(Func<CancellationToken, Task> lead, CancellationToken ct)
+    private async Task TryLeadAsync(Func<CancellationToken, Task> lead, CancellationToken ct)
     {
-        if (!await TryHoldAsync())
+        if (!await TryAcquireOrRenewAsync())
         {
             return;
         }
@@ -60,9 +60,9 @@ internal sealed partial class LeaderElection(ApiClient api, ResourceKey lease, s
     }
 
     private async Task RenewAsync(CancellationTokenSource term) =>
-        term.CancelAfter(await TryHoldAsync() ? RenewDeadline : TimeSpan.Zero);
+        term.CancelAfter(await TryAcquireOrRenewAsync() ? RenewDeadline : TimeSpan.Zero);
 
-    private async Task<bool> TryHoldAsync()
+    private async Task<bool> TryAcquireOrRenewAsync()
     {
         try
         {

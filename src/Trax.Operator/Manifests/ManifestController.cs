@@ -39,7 +39,7 @@ internal sealed class ManifestController(
             jsonb_hash_extended(input, 0) # hashtextextended(row(
                 id, train, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
                 timeout, max_retries, retry_delay, on_dead_letter, is_enabled, join_rule, dependent_schedule, input_from,
-                no_retry_on, is_held, deadline)::text, 0) as "Hash"
+                no_retry_on, lacks_calendar, deadline)::text, 0) as "Hash"
         from trax.manifest where source = 'resource' and deleted_at is null
         """);
 
@@ -76,7 +76,7 @@ internal sealed class ManifestController(
             }
             else if (before.Generation != after.Generation)
             {
-                EnqueueIn(key.Namespace, one => one.Status.WorkerPool == key.Name && one.Status.Holds(Condition.Stalled));
+                EnqueueIn(key.Namespace, one => one.Status.WorkerPool == key.Name && one.Status.IsTrue(Condition.Stalled));
             }
         };
         catalogue.Changed += EnqueueUsersOf;

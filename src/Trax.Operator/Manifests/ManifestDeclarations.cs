@@ -15,7 +15,7 @@ internal sealed record ReadManifest(
     public ResourceKey Key => ResourceKey.Of(Resource);
 
     /// <summary>Why its ticks are held, if a calendar is the cause of that.</summary>
-    public SpecError? Hold { get; init; }
+    public SpecError? CalendarFlaw { get; init; }
 
     /// <summary>Changes with anything that its definition comes from.</summary>
     public string Version { get; init; } = "";
@@ -28,10 +28,10 @@ internal sealed record ReadManifest(
         }
 
         List<Resource?> sources = [resource];
-        definition = Calendars.Apply(definition, resource.Spec.Schedule, Find, out var hold);
+        definition = Calendars.Apply(definition, resource.Spec.Schedule, Find, out var flaw);
         return new(resource, definition, errors)
         {
-            Hold = hold,
+            CalendarFlaw = flaw,
             Version = string.Join(' ', sources.Select(source => $"{source?.Uid()}/{source?.Generation}")),
         };
 

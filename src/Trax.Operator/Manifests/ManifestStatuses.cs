@@ -21,13 +21,13 @@ internal static class ManifestStatuses
             ObservedGeneration = resource.Generation,
             Conditions = verdict.ToConditions(resource.Generation, resource.Status, now, degraded),
         };
-        var isHeld = ManifestVerdicts.IsPaused(state) || around.Group is { Spec.Suspend: true };
+        var isStopped = ManifestVerdicts.IsPaused(state) || around.Group is { Spec.Suspend: true };
         return row is null ? status : status with
         {
             Schedule = Describe(row).Cut(LongestSchedule),
             ScheduleInWords = row.Schedule is null ? null : Schedule.FromJson(row.Schedule).InWords.Cut(LongestWords),
             WorkerPool = manifest.Definition is null ? resource.Status.WorkerPool : around.PoolName,
-            NextRunTime = isHeld || row.Schedule is null ? null : row.NextRunTime?.ToSeconds(),
+            NextRunTime = isStopped || row.Schedule is null ? null : row.NextRunTime?.ToSeconds(),
             LastSuccessTime = row.LastSuccessTime?.ToSeconds(),
             ConsecutiveFailures = row.ConsecutiveFailures,
             RecentRuns = state!.RecentRuns is [] ? null : state.RecentRuns,

@@ -32,7 +32,8 @@ internal static class ManifestVerdicts
         }
 
         var resource = manifest.Resource;
-        return Cycle(resource, around) ?? Held(manifest.Hold) ?? MissingReference(resource.Spec, resource.Namespace(), around)
+        return Cycle(resource, around) ?? OfCalendar(manifest.CalendarFlaw)
+            ?? MissingReference(resource.Spec, resource.Namespace(), around)
             ?? InvalidGroup(around, state) ?? Mismatch(resource.Spec.Train, definition.Input, definition.InputFrom, null, around)
             ?? WithWarning(
                 InForce(resource.Spec, around, state),
@@ -56,10 +57,10 @@ internal static class ManifestVerdicts
                 $"spec.schedule.after: these wait for each other: {string.Join(" -> ", cycle)}. Remove one link.")
             : null;
 
-    private static Verdict? Held(SpecError? hold) => hold is null ? null : new(
-        hold.Reason == Reasons.InvalidSchedule ? Standing.Stalled : Standing.Waiting,
-        hold.Reason,
-        $"{hold} Its ticks are held until that is mended, and then its misfire policy applies.");
+    private static Verdict? OfCalendar(SpecError? flaw) => flaw is null ? null : new(
+        flaw.Reason == Reasons.InvalidSchedule ? Health.Stalled : Health.Waiting,
+        flaw.Reason,
+        $"{flaw} Its ticks are held until that is mended, and then its misfire policy applies.");
 
     public static Verdict? MissingReference(TrainManifestSpec spec, string ns, Surroundings around)
     {
@@ -126,8 +127,8 @@ internal static class ManifestVerdicts
 
         // A new image that is applied together with its manifests has not published its trains yet.
         var pool = around.Pool!;
-        var isRollingOut = pool.Status.ObservedGeneration != pool.Generation || pool.Status.Holds(Condition.Reconciling);
-        return fault is not null && isRollingOut ? fault with { Standing = Standing.Waiting } : fault;
+        var isRollingOut = pool.Status.ObservedGeneration != pool.Generation || pool.Status.IsTrue(Condition.Reconciling);
+        return fault is not null && isRollingOut ? fault with { Health = Health.Waiting } : fault;
     }
 
     private static Verdict? OfJobPool(string train, string input, Surroundings around)

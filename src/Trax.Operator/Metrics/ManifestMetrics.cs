@@ -12,7 +12,7 @@ internal static class ManifestMetrics
     public static async Task WriteAsync(Exposition page, TraxDbContext db, Scopes scopes, CancellationToken ct)
     {
         var manifests = await db.Manifests.Where(row => row.DeletedAt == null)
-            .Select(row => new Standing(
+            .Select(row => new Figures(
                 row.Scope, row.ExternalId, row.LastSuccessTime, row.NextRunTime, row.ConsecutiveFailures,
                 row.Deadline == null ? null : row.MissedDeadlines))
             .ToListAsync(ct);
@@ -31,7 +31,7 @@ internal static class ManifestMetrics
         await WriteTotalsAsync(page, db, scopes, ct);
         await WriteDeadLettersAsync(page, db, scopes, ct);
 
-        void Write(string name, string help, Func<Standing, double?> read)
+        void Write(string name, string help, Func<Figures, double?> read)
         {
             var gauge = page.Gauge(name, help, "namespace", "manifest");
             foreach (var manifest in manifests.DistinctBy(one => (one.Scope, one.Name)))
@@ -101,7 +101,7 @@ internal static class ManifestMetrics
         }
     }
 
-    private sealed record Standing(
+    private sealed record Figures(
         string Scope, string ExternalId, DateTime? LastSuccessTime, DateTime? NextRunTime, int Failures, long? MissedDeadlines)
     {
         /// <summary>An app can give a manifest in code the bare name of a resource, and a series must not appear twice.</summary>

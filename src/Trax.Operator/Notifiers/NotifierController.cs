@@ -123,7 +123,7 @@ internal sealed class NotifierController(
                select new Stall(
                    manifest.Namespace(), ResourceNames.ExternalId(manifest.Namespace(), manifest.Name()),
                    $"{ready.Reason}: {ready.Message}",
-                   manifest.Status.Holds(Condition.Stalled) || ready.LastTransitionTime < longAgo),
+                   manifest.Status.IsTrue(Condition.Stalled) || ready.LastTransitionTime < longAgo),
         ];
         if (Interlocked.Exchange(ref _synced, stalls)?.SequenceEqual(stalls) != true)
         {

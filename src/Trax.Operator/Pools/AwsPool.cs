@@ -35,7 +35,7 @@ internal sealed class AwsPool<TKind>(TKind kind, TimeProvider time) : IPoolKind
 
         // A new leader has not asked yet, which is no reason to call a pool unready.
         verdict ??= pool.Status.ObservedGeneration == pool.Generation
-            && Verdict.Of(pool.Status) is { Standing: Standing.Ready } ready
+            && Verdict.Of(pool.Status) is { Health: Health.Ready } ready
             ? ready
             : Verdict.Waiting(Reasons.Progressing, $"Asking AWS whether {destination.Address} exists.");
         return Task.FromResult(plan with { Outcome = new(verdict, ReviewIn: reviewIn) });
@@ -61,7 +61,7 @@ internal sealed class AwsPool<TKind>(TKind kind, TimeProvider time) : IPoolKind
         }
 
         var verdict = check.Answer.Result;
-        var dueIn = (verdict.Standing == Standing.Ready ? WhileWell : WhileUnwell) - time.GetElapsedTime(check.AskedAt);
+        var dueIn = (verdict.Health == Health.Ready ? WhileWell : WhileUnwell) - time.GetElapsedTime(check.AskedAt);
         if (dueIn > TimeSpan.Zero)
         {
             return (verdict, dueIn);

@@ -97,7 +97,7 @@ internal sealed class PoolController(
         }
 
         // A lost claim hides no fault that keeps the whole pool from working.
-        var verdict = lost.Count > 0 && outcome.Verdict.Standing != Standing.Stalled ? Conflict(lost) : outcome.Verdict;
+        var verdict = lost.Count > 0 && outcome.Verdict.Health != Health.Stalled ? Conflict(lost) : outcome.Verdict;
         await WriteStatusAsync(pool, outcome with { Verdict = verdict }, backlog, ct);
     }
 

@@ -53,7 +53,7 @@ internal static class PoolHealth
     /// <summary>Pods come and go all the time under autoscaling, and the pool is no less ready for it.</summary>
     private static bool IsOnlyScaling(WorkerPoolResource pool, V1Deployment deployment) =>
         pool.Spec.Autoscaling is not null && pool.Status.ObservedGeneration == pool.Generation
-        && pool.Status.Holds(Condition.Ready) && deployment.Status?.Replicas == deployment.Status?.UpdatedReplicas;
+        && pool.Status.IsTrue(Condition.Ready) && deployment.Status?.Replicas == deployment.Status?.UpdatedReplicas;
 
     private static Verdict? FaultOf(V1DeploymentStatus status) =>
         status.Conditions?.FirstOrDefault(one => one is { Type: "ReplicaFailure", Status: Condition.True }) is { } refused

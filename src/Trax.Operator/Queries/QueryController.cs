@@ -20,11 +20,11 @@ internal sealed partial class QueryController(
     : Controller("RunQueries", cluster.Queries, batchSize: 1, cluster, time, logger)
 {
     /// <summary>Each answer costs etcd three writes, so one without news is held back this long.</summary>
-    private static readonly TimeSpan LongestHold = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan WhileHeld = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongestPoll = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LookAgainAfter = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(10);
 
-    private readonly ConcurrentDictionary<ResourceKey, long> _heldSince = new();
+    private readonly ConcurrentDictionary<ResourceKey, long> _askedAt = new();
 
     protected override void Subscribe() => Cluster.Queries.Changed += (key, _, _) => Queue.Add(key);
 
@@ -36,16 +36,16 @@ internal sealed partial class QueryController(
         var key = keys.Single();
         if (Cluster.Queries.Find(key) is not { } query || query.DeletionTimestamp() is not null)
         {
-            _heldSince.TryRemove(key, out _);
+            _askedAt.TryRemove(key, out _);
             return;
         }
 
         if (query.Status.Conditions is [])
         {
             var (answer, isNews) = await AnswerAsync(query, ct);
-            if (!isNews && Time.GetElapsedTime(_heldSince.GetOrAdd(key, Time.GetTimestamp())) < LongestHold)
+            if (!isNews && Time.GetElapsedTime(_askedAt.GetOrAdd(key, Time.GetTimestamp())) < LongestPoll)
             {
-                Queue.AddAfter(key, WhileHeld);
+                Queue.AddAfter(key, LookAgainAfter);
                 return;
             }
 

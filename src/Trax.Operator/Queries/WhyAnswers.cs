@@ -49,9 +49,9 @@ internal sealed class WhyAnswers(IStore store)
         var manifest = await db.ManifestAsync(ns, question.Manifest, ct);
         try
         {
-            var total = manifest is { IsHeld: false, DeletedAt: null }
+            var total = manifest is { LacksCalendar: false, DeletedAt: null }
                 ? Backfills.Plan(new(""), manifest, question.From, question.To).Total
-                : throw new BackfillException($"It is {(manifest.IsHeld ? "held by a calendar" : "deleted")}.");
+                : throw new BackfillException($"It is {(manifest.LacksCalendar ? "held by a calendar" : "deleted")}.");
             var ticks = Backfills.TicksOf(manifest, question.From, question.To).Select(tick => tick.UtcDateTime);
             return new(total, [.. ticks.Take(TicksListed)], ticks.Last(), Schedule.FromJson(manifest.Schedule!).Zone.Id);
         }

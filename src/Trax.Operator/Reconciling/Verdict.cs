@@ -2,7 +2,7 @@ using Trax.Resources;
 
 namespace Trax.Operator.Reconciling;
 
-internal enum Standing
+internal enum Health
 {
     Ready,
 
@@ -14,21 +14,21 @@ internal enum Standing
 }
 
 /// <summary>The outcome of a reconcile, from which the kstatus conditions follow.</summary>
-internal sealed record Verdict(Standing Standing, string Reason, string Message)
+internal sealed record Verdict(Health Health, string Reason, string Message)
 {
     private const int LongestMessage = 2000;
 
-    public static Verdict Ready(string reason, string message) => new(Standing.Ready, reason, message);
+    public static Verdict Ready(string reason, string message) => new(Health.Ready, reason, message);
 
-    public static Verdict Waiting(string reason, string message) => new(Standing.Waiting, reason, message);
+    public static Verdict Waiting(string reason, string message) => new(Health.Waiting, reason, message);
 
-    public static Verdict Stalled(string reason, string message) => new(Standing.Stalled, reason, message);
+    public static Verdict Stalled(string reason, string message) => new(Health.Stalled, reason, message);
 
     public static Verdict Invalid(IReadOnlyList<SpecError> errors) => Stalled(errors[0].Reason, string.Join(" ", errors));
 
     /// <summary>The one that a status was written from, if any was.</summary>
     public static Verdict? Of(ResourceStatus status) => status.Find(Condition.Ready) is not { } ready ? null : new(
-        ready.Status == Condition.True ? Standing.Ready : status.Holds(Condition.Stalled) ? Standing.Stalled : Standing.Waiting,
+        ready.Status == Condition.True ? Health.Ready : status.IsTrue(Condition.Stalled) ? Health.Stalled : Health.Waiting,
         ready.Reason,
         ready.Message);
 
@@ -36,11 +36,11 @@ internal sealed record Verdict(Standing Standing, string Reason, string Message)
     public IReadOnlyList<Condition> ToConditions(long generation, ResourceStatus before, DateTime now, Condition? also = null)
     {
         var ready = new Condition(
-            Condition.Ready, Standing == Standing.Ready ? Condition.True : Condition.False, Reason, Message.Cut(LongestMessage));
-        var why = Standing switch
+            Condition.Ready, Health == Health.Ready ? Condition.True : Condition.False, Reason, Message.Cut(LongestMessage));
+        var why = Health switch
         {
-            Standing.Waiting => ready with { Type = Condition.Reconciling, Status = Condition.True },
-            Standing.Stalled => ready with { Type = Condition.Stalled, Status = Condition.True },
+            Health.Waiting => ready with { Type = Condition.Reconciling, Status = Condition.True },
+            Health.Stalled => ready with { Type = Condition.Stalled, Status = Condition.True },
             _ => null,
         };
         return [.. new[] { ready, why, also }.OfType<Condition>().Select(Stamp)];

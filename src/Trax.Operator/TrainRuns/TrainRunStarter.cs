@@ -67,7 +67,7 @@ internal sealed class TrainRunStarter(
 
         // One that was applied together with this has to be in force first, or the run would be of its last version.
         if (!declarations.IsDeclared(manifest) || await RowOfAsync(ns, name, ct) is not { } row
-            || (row.IsHeld && asked.Backfill is not null))
+            || (row.LacksCalendar && asked.Backfill is not null))
         {
             var cause = manifest.Status.Find(Condition.Ready) is { Status: Condition.False } ready ? $" {ready.Message}" : "";
             return Verdict.Waiting(Reasons.ManifestNotReady, $"It waits for the TrainManifest {Quote(name)}.{cause}");

@@ -10,7 +10,7 @@ internal static class TrainRunStatuses
     public static TrainRunStatus CancelledAtOnce { get; } =
         new() { Phase = RunState.Cancelled, Reason = Reasons.Cancelled, Message = "It was cancelled before it was queued." };
 
-    public static TrainRunStatus NotStarted(Verdict obstacle) => obstacle.Standing == Standing.Stalled
+    public static TrainRunStatus NotStarted(Verdict obstacle) => obstacle.Health == Health.Stalled
         ? new()
         {
             Phase = RunState.Failed,
@@ -33,9 +33,9 @@ internal static class TrainRunStatuses
         var (reason, message) = (status.Reason!, status.Message!.Cut(LongestMessage));
         var (standing, outcome) = status.Phase switch
         {
-            RunState.Completed => (Standing.Ready, Condition.Complete),
-            RunState.Failed or RunState.Cancelled => (Standing.Stalled, Condition.Failed),
-            _ => (Standing.Waiting, null),
+            RunState.Completed => (Health.Ready, Condition.Complete),
+            RunState.Failed or RunState.Cancelled => (Health.Stalled, Condition.Failed),
+            _ => (Health.Waiting, null),
         };
         return status with
         {

@@ -3,7 +3,7 @@ using Trax.Trains;
 
 namespace Trax.Durable;
 
-/// <summary>Holds a run's stored steps against its train's route, which a deploy may have changed since.</summary>
+/// <summary>Checks a run's stored steps against its train's route, which a deploy may have changed since.</summary>
 internal static class Resumption
 {
     /// <summary>A line for each step, with its name and the types that it gives.</summary>

@@ -5,7 +5,7 @@ using Trax.Storage;
 namespace Trax.Execution;
 
 /// <summary>
-/// Holds what this process is running against what the store says that it is running, and mends any difference.
+/// Checks what this process is running against what the store says that it is running, and mends any difference.
 /// </summary>
 internal sealed class AttemptWatch(
     IStore store, Lease lease, RunningAttempts running, Wakeups wakeups, TimeProvider time, ILogger<AttemptWatch> logger)

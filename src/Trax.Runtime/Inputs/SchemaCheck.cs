@@ -5,7 +5,7 @@ using Trax.Spelling;
 namespace Trax.Inputs;
 
 /// <summary>
-/// Holds an input against a schema from <see cref="InputSchema.For"/>. A general validator would not do: it knows nothing of
+/// Checks an input against a schema from <see cref="InputSchema.For"/>. A general validator would not do: it knows nothing of
 /// names in any letter case, or of numbers in quotes.
 /// </summary>
 internal sealed class SchemaCheck(JsonNode? root)

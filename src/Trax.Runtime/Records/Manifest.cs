@@ -137,7 +137,7 @@ public sealed class Manifest
     internal string? NoRetryOn { get; set; }
 
     /// <summary>Whether its ticks wait, because the days that it excludes are not known.</summary>
-    internal bool IsHeld { get; set; }
+    internal bool LacksCalendar { get; set; }
 
     /// <summary>How long after a tick its run must have completed.</summary>
     internal TimeSpan? Deadline { get; set; }

@@ -175,7 +175,7 @@ public sealed class WorkQueue
     /// <summary>Whether its output is stored whatever the effects say, because somebody may ask for it.</summary>
     internal bool KeepsOutput { get; set; }
 
-    /// <summary>Whether its input was never held against its train's type, so that a field too many is a mistake.</summary>
+    /// <summary>Whether its input was never checked against its train's type, so that a field too many is a mistake.</summary>
     internal bool IsUnchecked { get; set; }
 
     internal string? ParentRun { get; set; }

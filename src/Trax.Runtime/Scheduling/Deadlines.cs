@@ -58,7 +58,7 @@ internal static class Deadlines
     ];
 
     /// <summary>Deals with a batch of overdue ticks. What another scheduler has reported meanwhile is not counted.</summary>
-    public static async Task<List<(Manifest? Manifest, DeadlineVerdict Verdict)>> JudgeAsync(
+    public static async Task<List<(Manifest? Manifest, DeadlineCheck Verdict)>> JudgeAsync(
         IStore store, Scopes scopes, CancellationToken ct)
     {
         await using var db = store.Read();
@@ -72,12 +72,12 @@ internal static class Deadlines
         var manifests = await db.Manifests.AsNoTracking().Where(one => ids.Contains(one.Id)).ToListAsync(ct);
         var lineages = (await LineagesAsync(db, manifests, ct)).ToDictionary(one => one.Manifest.Id);
 
-        List<(Manifest? Manifest, DeadlineVerdict Verdict)> verdicts = [];
+        List<(Manifest? Manifest, DeadlineCheck Verdict)> verdicts = [];
         foreach (var own in ticks)
         {
             var (manifest, lineage) = lineages.GetValueOrDefault(own.Key);
             var missed = manifest is not null && await IsWatchedAsync(db, manifest, ct) ? Missed(own, lineage) : [];
-            var verdict = new DeadlineVerdict(own.Key, own.Max(tick => tick.DueAt), missed.Sum(tick => tick.Count));
+            var verdict = new DeadlineCheck(own.Key, own.Max(tick => tick.DueAt), missed.Sum(tick => tick.Count));
             verdict = missed is [.., var last] ? await ExplainAsync(store, db, manifest!, last, verdict, ct) : verdict;
             verdicts.Add((manifest, verdict));
         }
@@ -137,8 +137,8 @@ internal static class Deadlines
         });
     }
 
-    private static async Task<DeadlineVerdict> ExplainAsync(
-        IStore store, TraxDbContext db, Manifest manifest, ExpectedTick last, DeadlineVerdict verdict, CancellationToken ct)
+    private static async Task<DeadlineCheck> ExplainAsync(
+        IStore store, TraxDbContext db, Manifest manifest, ExpectedTick last, DeadlineCheck verdict, CancellationToken ct)
     {
         var run = await db.WorkQueues.Where(one => one.ManifestId == manifest.Id && one.ScheduledTime == last.Tick)
             .WithoutInput().FirstOrDefaultAsync(ct);

@@ -75,7 +75,7 @@ internal sealed class Declarer(IStore store)
                 ? Ticks.From(schedule, definition.ExternalId, pending)
                 : Ticks.First(schedule, definition.ExternalId, now, before?.LastTickAt, onset);
             return new Declaration(
-                definition, IsEnabled: true, tick?.At.UtcDateTime, definition.IsHeld ? null : tick?.RunAt.UtcDateTime);
+                definition, IsEnabled: true, tick?.At.UtcDateTime, definition.LacksCalendar ? null : tick?.RunAt.UtcDateTime);
         }
 
         // It looks at its parents at once: one may have succeeded just before it was declared, or while it was suspended.

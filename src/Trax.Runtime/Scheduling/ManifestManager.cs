@@ -34,7 +34,7 @@ internal sealed partial class ManifestManager(
     public event Action<DueManifest, long>? TicksMissed;
 
     /// <summary>Raised in the one scheduler that has reported it.</summary>
-    public event Action<Manifest, DeadlineVerdict>? DeadlineMissed;
+    public event Action<Manifest, DeadlineCheck>? DeadlineMissed;
 
     protected override bool IsEssential => true;
 

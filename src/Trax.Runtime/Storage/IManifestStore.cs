@@ -71,7 +71,7 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
 
     public string? InputFrom { get; init; }
 
-    public bool IsHeld { get; init; }
+    public bool LacksCalendar { get; init; }
 
     public TimeSpan? Deadline { get; init; }
 
@@ -105,7 +105,7 @@ internal sealed record ManifestDefinition(string Scope, string ExternalId, Sourc
             Join = stored.Join,
             DependentSchedule = stored.DependentSchedule,
             InputFrom = stored.InputFrom,
-            IsHeld = stored.IsHeld,
+            LacksCalendar = stored.LacksCalendar,
             Deadline = stored.Deadline,
             Dormant = stored.Dormant,
             Pool = stored.WorkerPool,

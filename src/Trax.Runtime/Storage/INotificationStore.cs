@@ -23,7 +23,7 @@ internal interface INotificationStore
     Task SyncAsync(Scopes scopes, IncidentKind kind, IReadOnlyList<Stall> seen, CancellationToken ct);
 
     /// <summary>Removes overdue ticks, and reports the missed ones. Returns the manifests that this call has reported.</summary>
-    Task<long[]> JudgeAsync(IReadOnlyList<DeadlineVerdict> verdicts, CancellationToken ct);
+    Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct);
 }
 
 /// <param name="NotifierId">Whose it is.</param>
@@ -48,7 +48,7 @@ internal sealed record Stall(string Scope, string Job, string Cause, bool IsDue)
 /// <param name="ManifestId">Whose ticks were judged.</param>
 /// <param name="UpTo">It covers all of them that were due by then.</param>
 /// <param name="Count">How many count as missed, which may be none.</param>
-internal sealed record DeadlineVerdict(long ManifestId, DateTime UpTo, long Count)
+internal sealed record DeadlineCheck(long ManifestId, DateTime UpTo, long Count)
 {
     /// <summary>The last that was missed.</summary>
     public DateTime? Tick { get; init; }

@@ -54,7 +54,7 @@ internal sealed class SendRequest(HttpClient client) : Junction<HttpRequestInput
     {
         var refusal = new HttpRequestException(message, null, response.StatusCode);
 
-        // A date is held against the server's own clock, if it tells that.
+        // A date is checked against the server's own clock, if it tells that.
         var (asked, now) = (response.Headers.RetryAfter, response.Headers.Date ?? DateTimeOffset.UtcNow);
         return response.StatusCode is HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable
             && (asked?.Delta ?? asked?.Date - now) is { } delay

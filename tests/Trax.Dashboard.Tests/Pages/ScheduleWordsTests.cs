@@ -4,7 +4,7 @@ using Trax.Dashboard.Manifests;
 
 namespace Trax.Dashboard.Tests.Pages;
 
-/// <summary>Reads a schedule's sentence as a person would, and holds that against the ticks.</summary>
+/// <summary>Reads a schedule's sentence as a person would, and checks that against the ticks.</summary>
 public sealed class ScheduleWordsTests
 {
     private static readonly DateTimeFormatInfo English = CultureInfo.InvariantCulture.DateTimeFormat;

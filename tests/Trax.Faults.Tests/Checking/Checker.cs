@@ -1,12 +1,12 @@
 namespace Trax.Faults.Checking;
 
-/// <summary>Holds a history against docs/guarantees.md. No rule has a tolerance, so a slow machine cannot break one.</summary>
+/// <summary>Checks a history against docs/guarantees.md. No rule has a tolerance, so a slow machine cannot break one.</summary>
 internal static class Checker
 {
     private const int MostLosses = 5;
 
     public static List<Violation> Check(Evidence evidence) =>
-        [.. Runs(evidence), .. Rides(evidence), .. Leftovers(evidence), .. TickRules.Check(evidence),
+        [.. Runs(evidence), .. Calls(evidence), .. Leftovers(evidence), .. TickRules.Check(evidence),
             .. CapRules.Check(evidence), .. LimitRules.Check(evidence), .. SagaRules.Check(evidence), .. Notifications(evidence)];
 
     /// <summary>A message may come twice, but only as the same one.</summary>
@@ -60,32 +60,32 @@ internal static class Checker
         Violation Broken(Rule rule, string how) => new(rule, $"Run {run} {how}: {string.Join(", ", attempts)}");
     }
 
-    private static IEnumerable<Violation> Rides(Evidence evidence)
+    private static IEnumerable<Violation> Calls(Evidence evidence)
     {
-        var rides = evidence.Rides.ToLookup(ride => ride.AttemptId);
+        var calls = evidence.Calls.ToLookup(call => call.AttemptId);
         var recorded = evidence.Attempts.Select(attempt => attempt.Id).ToHashSet();
         return
         [
-            .. from attempt in rides
+            .. from attempt in calls
                where attempt.Count() > 1
                select new Violation(Rule.NoAttemptTwice, $"Attempt {attempt.Key} ran as {string.Join(" and ", attempt)}"),
-            .. from ride in evidence.Rides
-               where !recorded.Contains(ride.AttemptId)
-               select new Violation(Rule.RecordsAgree, $"History has no record of {ride}"),
+            .. from call in evidence.Calls
+               where !recorded.Contains(call.AttemptId)
+               select new Violation(Rule.RecordsAgree, $"History has no record of {call}"),
             .. from attempt in evidence.Attempts
-               let ride = rides[attempt.Id].FirstOrDefault()
-               where !Agree(attempt, ride)
+               let call = calls[attempt.Id].FirstOrDefault()
+               where !Agree(attempt, call)
                select new Violation(
-                   Rule.RecordsAgree, $"History has {attempt}, and the train says: {ride?.ToString() ?? "nothing"}"),
+                   Rule.RecordsAgree, $"History has {attempt}, and the train says: {call?.ToString() ?? "nothing"}"),
             .. evidence.Rewritten.Select(
                 id => new Violation(Rule.FinishedIsFinal, $"Attempt {id} changed after it had finished")),
         ];
     }
 
-    private static bool Agree(Attempt attempt, Ride? ride) => (ride is null || ride.Run == attempt.Run) && attempt switch
+    private static bool Agree(Attempt attempt, Call? call) => (call is null || call.Run == attempt.Run) && attempt switch
     {
-        { State: TrainState.Completed } => ride?.How == RideEnd.Returned,
-        { State: TrainState.Failed, IsLost: false } => ride?.How == RideEnd.Threw,
+        { State: TrainState.Completed } => call?.How == CallEnd.Returned,
+        { State: TrainState.Failed, IsLost: false } => call?.How == CallEnd.Threw,
 
         // What a lost or cancelled train went on to do is not history's concern.
         _ => true,

@@ -28,14 +28,14 @@ public sealed class CheckerTests
             new(6, "dead", 3, TrainState.Failed),
             new(7, "cancelled", 1, TrainState.Cancelled),
         ],
-        Rides =
+        Calls =
         [
-            Rode(1, "done", 0, 10),
-            Rode(2, "lost-once", 0, 90) with { Process = "paused" },
-            Rode(3, "lost-once", 50, 60),
-            Rode(4, "dead", 0, 10, RideEnd.Threw),
-            Rode(5, "dead", 20, 30, RideEnd.Threw),
-            Rode(6, "dead", 40, 50, RideEnd.Threw),
+            Ran(1, "done", 0, 10),
+            Ran(2, "lost-once", 0, 90) with { Process = "paused" },
+            Ran(3, "lost-once", 50, 60),
+            Ran(4, "dead", 0, 10, CallEnd.Threw),
+            Ran(5, "dead", 20, 30, CallEnd.Threw),
+            Ran(6, "dead", 40, 50, CallEnd.Threw),
         ],
     };
 
@@ -57,26 +57,26 @@ public sealed class CheckerTests
         ["a completed run is a dead letter"] = (Rule.EveryEndHasItsReason, Sound with { DeadLetters = ["dead", "done"] }),
         ["a run has two dead letters"] = (Rule.EveryEndHasItsReason, Sound with { DeadLetters = ["dead", "dead"] }),
         ["a run had a retry too many"] =
-            (Rule.EveryEndHasItsReason, With(new(8, "dead", 4, TrainState.Failed), Rode(8, "dead", 70, 80, RideEnd.Threw))),
+            (Rule.EveryEndHasItsReason, With(new(8, "dead", 4, TrainState.Failed), Ran(8, "dead", 70, 80, CallEnd.Threw))),
         ["a run was cancelled unasked"] = (Rule.EveryEndHasItsReason, Sound with { CancelsAsked = [] }),
-        ["an attempt ran twice"] = (Rule.NoAttemptTwice, Sound with { Rides = [.. Sound.Rides, Rode(1, "done", 70, 80)] }),
+        ["an attempt ran twice"] = (Rule.NoAttemptTwice, Sound with { Calls = [.. Sound.Calls, Ran(1, "done", 70, 80)] }),
         ["a completed run ran again"] =
-            (Rule.FinishedIsFinal, With(new(8, "done", 2, TrainState.Completed), Rode(8, "done", 70, 80))),
+            (Rule.FinishedIsFinal, With(new(8, "done", 2, TrainState.Completed), Ran(8, "done", 70, 80))),
         ["a finished attempt changed"] = (Rule.FinishedIsFinal, Sound with { Rewritten = [1] }),
-        ["a completed attempt never ran"] = (Rule.RecordsAgree, Sound with { Rides = [.. Sound.Rides.Skip(1)] }),
+        ["a completed attempt never ran"] = (Rule.RecordsAgree, Sound with { Calls = [.. Sound.Calls.Skip(1)] }),
         ["a train that threw counts as completed"] =
-            (Rule.RecordsAgree, With(new(8, "x", 1, TrainState.Completed), Rode(8, "x", 70, 80, RideEnd.Threw))),
-        ["a train ran without a record"] = (Rule.RecordsAgree, Sound with { Rides = [.. Sound.Rides, Rode(8, "x", 70, 80)] }),
-        ["a train got another run's key"] = (Rule.RecordsAgree, With(new(8, "x", 1, TrainState.Completed), Rode(8, "y", 70, 80))),
+            (Rule.RecordsAgree, With(new(8, "x", 1, TrainState.Completed), Ran(8, "x", 70, 80, CallEnd.Threw))),
+        ["a train ran without a record"] = (Rule.RecordsAgree, Sound with { Calls = [.. Sound.Calls, Ran(8, "x", 70, 80)] }),
+        ["a train got another run's key"] = (Rule.RecordsAgree, With(new(8, "x", 1, TrainState.Completed), Ran(8, "y", 70, 80))),
         ["an attempt's number is out of step"] =
-            (Rule.RecordsAgree, With(new(8, "x", 2, TrainState.Completed), Rode(8, "x", 70, 80))),
+            (Rule.RecordsAgree, With(new(8, "x", 2, TrainState.Completed), Ran(8, "x", 70, 80))),
         ["an attempt is left in progress"] =
-            (Rule.NothingIsLeft, With(new(8, "x", 1, TrainState.InProgress), Rode(8, "x", 70, 80))),
+            (Rule.NothingIsLeft, With(new(8, "x", 1, TrainState.InProgress), Ran(8, "x", 70, 80))),
         ["a run is left in the queue"] = (Rule.NothingIsLeft, Sound with { Unfinished = ["x"] }),
         ["a worker ran more than it has slots"] = (Rule.CapsHold, Sound with { WorkerConcurrency = 1 }),
         ["a retry overlapped the attempt before"] =
             (Rule.CapsHold,
-                Sound with { Rides = [.. Sound.Rides.Select(ride => ride.AttemptId == 4 ? ride with { End = 25 } : ride)] }),
+                Sound with { Calls = [.. Sound.Calls.Select(call => call.AttemptId == 4 ? call with { End = 25 } : call)] }),
         ["a manifest that forbids it overlapped"] =
             (Rule.CapsHold, Ticked([0, 1], OnTime(2), ConcurrencyPolicy.Forbid, together: true)),
         ["a group went over its cap"] = (Rule.CapsHold, Ticked([0, 1, 2], OnTime(3), group: Timetable.Group, together: true)),
@@ -121,16 +121,16 @@ public sealed class CheckerTests
     [MemberData(nameof(AllowedHistories))]
     public void It_finds_nothing_when(string what) => Assert.Empty(Checker.Check(Allowed[what]));
 
-    private static Ride Rode(long attempt, string run, long start, long end, RideEnd how = RideEnd.Returned) =>
+    private static Call Ran(long attempt, string run, long start, long end, CallEnd how = CallEnd.Returned) =>
         new(attempt, run, "worker", start) { End = end, How = how };
 
-    private static Evidence With(Attempt attempt, Ride ride) =>
-        Sound with { Attempts = [.. Sound.Attempts, attempt], Rides = [.. Sound.Rides, ride] };
+    private static Evidence With(Attempt attempt, Call call) =>
+        Sound with { Attempts = [.. Sound.Attempts, attempt], Calls = [.. Sound.Calls, call] };
 
     private static Evidence Without(long id) => Sound with
     {
         Attempts = [.. Sound.Attempts.Where(attempt => attempt.Id != id)],
-        Rides = [.. Sound.Rides.Where(ride => ride.AttemptId != id)],
+        Calls = [.. Sound.Calls.Where(call => call.AttemptId != id)],
     };
 
     /// <summary>Runs of 100 ms, in the order of their queueing. The edited cap goes from 2 to 1 after 500 ms.</summary>
@@ -149,7 +149,7 @@ public sealed class CheckerTests
                 Start = At(run.Item.Start),
                 End = At(run.Item.Start + 100),
             })],
-            Rides = [.. runs.Select(run => Rode(run.Index, run.Item.Run, run.Item.Start, run.Item.Start + 100))],
+            Calls = [.. runs.Select(run => Ran(run.Index, run.Item.Run, run.Item.Start, run.Item.Start + 100))],
         };
 
         static DateTime At(int milliseconds) => Noon.AddMilliseconds(milliseconds);
@@ -174,6 +174,6 @@ public sealed class CheckerTests
             Ticks = [.. queued.Select(
                 (second, run) => new QueuedTick("m", Noon.AddSeconds(second), $"{run}", Noon.AddSeconds(second + 1.5)))],
             Attempts = [.. queued.Select((_, run) => new Attempt(run, $"{run}", 1, TrainState.Completed) { Manifest = "m" })],
-            Rides = [.. queued.Select((_, run) => Rode(run, $"{run}", run, together ? 1_000 : run + 1))],
+            Calls = [.. queued.Select((_, run) => Ran(run, $"{run}", run, together ? 1_000 : run + 1))],
         };
 }

@@ -19,7 +19,7 @@ internal sealed record Evidence
     /// <summary>The runs that are still in work_queue or background_job.</summary>
     public IReadOnlyList<string> Unfinished { get; init; } = [];
 
-    public IReadOnlyList<Ride> Rides { get; init; } = [];
+    public IReadOnlyList<Call> Calls { get; init; } = [];
 
     /// <summary>The attempts that were updated or deleted after they had finished.</summary>
     public IReadOnlyList<long> Rewritten { get; init; } = [];

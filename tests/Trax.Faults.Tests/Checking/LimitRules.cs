@@ -20,13 +20,13 @@ internal static class LimitRules
     /// <summary>A key's runs never overlap, and each has had all of its attempts before the next has its first.</summary>
     private static IEnumerable<Violation> Keys(Evidence evidence, ILookup<string, Attempt> byRun)
     {
-        var (accepted, rides) = (evidence.Accepted.ToHashSet(), evidence.Rides.ToLookup(ride => ride.AttemptId));
+        var (accepted, calls) = (evidence.Accepted.ToHashSet(), evidence.Calls.ToLookup(call => call.AttemptId));
         foreach (var key in evidence.Limited.Where(run => run.Key is not null).GroupBy(run => run.Key))
         {
             var leased = key.SelectMany(run => byRun[run.Run]).Where(attempt => !attempt.IsLost);
-            if (CapRules.FirstBeyond(1, leased.SelectMany(attempt => rides[attempt.Id])) is { } ride)
+            if (CapRules.FirstBeyond(1, leased.SelectMany(attempt => calls[attempt.Id])) is { } call)
             {
-                yield return new Violation(Rule.KeysHold, $"The key {key.Key} had two runs at once with {ride}");
+                yield return new Violation(Rule.KeysHold, $"The key {key.Key} had two runs at once with {call}");
             }
 
             // One whose queueing was not confirmed may have committed after later ones.
@@ -47,7 +47,7 @@ internal static class LimitRules
                select new Violation(Rule.RatesHold, $"More than {Rate.Starts} started from {window.First} to {window.Second}");
     }
 
-    /// <summary>Holds those that were certainly active at each admission against the highest cap that it can have seen.</summary>
+    /// <summary>Those that were certainly active at an admission must fit the highest cap that it can have seen.</summary>
     private static IEnumerable<Violation> Edits(List<Attempt> attempts, IReadOnlyList<CapEdit> edits) =>
         from attempt in attempts
         let active = 1 + attempts.Count(other => other.Id < attempt.Id && other.End > attempt.Admitted.To)

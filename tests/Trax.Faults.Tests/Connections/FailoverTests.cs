@@ -23,7 +23,7 @@ public sealed class FailoverTests
 
         await started;
         await StoryAsync(promoted, "completed");
-        Assert.Single(rig.Rides);
+        Assert.Single(rig.Calls);
     }
 
     [Fact]
@@ -53,7 +53,7 @@ public sealed class FailoverTests
         await started;
         await StoryAsync(rig.Through(promoted.Port), "completed");
         await app.LoggedAsync("Lease works again");
-        Assert.Single(rig.Rides);
+        Assert.Single(rig.Calls);
     }
 
     private static Task StoryAsync(string database, string states) => Eventually.Passes(

@@ -25,7 +25,7 @@ public sealed class OutageTests
         await rig.UntilAsync("select bool_and(heartbeat_at > pg_postmaster_start_time()) from trax.worker");
         await Eventually.Passes(async () => Assert.Equal(["Completed"], (await rig.EndOfAsync(endsMeanwhile)).Story()));
         Assert.Equal(["InProgress"], (await rig.AttemptsAsync(outlasts)).Story());
-        Assert.Equal([RideEnd.Returned, null], rig.Rides.OrderBy(ride => ride.AttemptId).Select(ride => ride.How));
+        Assert.Equal([CallEnd.Returned, null], rig.Calls.OrderBy(call => call.AttemptId).Select(call => call.How));
     }
 }
 

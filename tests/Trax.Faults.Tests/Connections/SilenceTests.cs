@@ -107,6 +107,6 @@ public sealed class LostReplyTests
         await cut;
 
         Assert.Equal(["Completed"], (await rig.EndOfAsync(run)).Story());
-        Assert.Single(rig.Rides);
+        Assert.Single(rig.Calls);
     }
 }

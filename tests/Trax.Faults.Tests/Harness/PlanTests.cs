@@ -40,7 +40,7 @@ public abstract class PlanTests(ITestOutputHelper output)
         var dead = evidence.DeadLetters.ToHashSet();
         var completed = ends.Count(end => end.State == TrainState.Completed);
         var lost = evidence.Attempts.Where(attempt => attempt.IsLost).Select(attempt => attempt.Id).ToHashSet();
-        var returned = evidence.Rides.Count(ride => ride.How == RideEnd.Returned && lost.Contains(ride.AttemptId));
+        var returned = evidence.Calls.Count(call => call.How == CallEnd.Returned && lost.Contains(call.AttemptId));
         var repeated = evidence.Sagas.Sum(saga => saga.Begun.Count - saga.Begun.DistinctBy(mark => mark.Step).Count());
         var kinds = plan.Faults.CountBy(fault => fault.Kind).OrderBy(kind => kind.Key).Select(kind => $"{kind.Value} {kind.Key}");
         output.WriteLine($"""

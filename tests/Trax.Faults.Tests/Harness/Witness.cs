@@ -85,7 +85,7 @@ internal sealed class Witness(Rig rig)
     {
         Lines = Timetable.Lines,
         Attempts = await ReadAttemptsAsync(),
-        Rides = rig.Rides,
+        Calls = rig.Calls,
         Rewritten = await rig.QueryAsync("select attempt_id from witness.rewritten", row => row.GetInt64(0)),
         DeadLetters =
             await TextsAsync("select m.external_id from trax.dead_letter d join trax.metadata m on m.id = d.metadata_id"),

@@ -42,7 +42,7 @@ public sealed class LimitTests
         await RefusedAsync<InvalidOperationException>(
             "1 MiB", () => rig.Scheduler.ScheduleAsync<IJobTrain, Job>("large", new Job { Text = new string('x', MiB) }, null));
         Assert.Empty(await rig.ReadAsync(db => db.WorkQueues));
-        Assert.Empty(rig.Rides);
+        Assert.Empty(rig.Calls);
     }
 
     [Fact]

@@ -57,7 +57,7 @@ internal sealed class Rig : IAsyncDisposable
 
     public IStore Store => _client.Services.GetRequiredService<IStore>();
 
-    public List<Ride> Rides => Ledger.ReadAll(Folder);
+    public List<Call> Calls => Ledger.ReadAll(Folder);
 
     /// <summary>On the given server, or else the shared one. The database is empty until it is first used.</summary>
     public static async Task<Rig> CreateAsync(PostgresServer? server = null, [CallerMemberName] string name = "") =>
@@ -123,7 +123,7 @@ internal sealed class Rig : IAsyncDisposable
     /// <summary>Waits until this many attempts of a run have begun, by the train's own account.</summary>
     public Task BegunAsync(QueueTrainResult run, int attempts = 1) =>
         Eventually.True(
-            () => Rides.Count(ride => ride.Run == run.ExternalId) >= attempts, $"attempt {attempts} to begin", Patience);
+            () => Calls.Count(call => call.Run == run.ExternalId) >= attempts, $"attempt {attempts} to begin", Patience);
 
     /// <summary>Waits until an SQL condition holds, also through a restart of the server.</summary>
     public Task UntilAsync(string condition, TimeSpan? deadline = null) => Eventually.True(

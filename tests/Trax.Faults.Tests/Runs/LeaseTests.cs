@@ -25,7 +25,7 @@ public sealed class LongTrainTests
         var attempts = await rig.EndOfAsync(run);
         Assert.Equal(["Completed"], attempts.Story());
         Assert.InRange(attempts[0].EndTime!.Value, attempts[0].StartTime!.Value, await rig.ScalarAsync<DateTime>("now()"));
-        Assert.Single(rig.Rides);
+        Assert.Single(rig.Calls);
     }
 }
 
@@ -74,7 +74,7 @@ public sealed class PausedWorkerTests
 
         // The gate is shut, so only its token can have made the train return.
         await sleeper.LoggedAsync("is dropped");
-        Assert.Equal(RideEnd.Returned, rig.Rides.MinBy(ride => ride.AttemptId)!.How);
+        Assert.Equal(CallEnd.Returned, rig.Calls.MinBy(call => call.AttemptId)!.How);
         var attempts = await rig.AttemptsAsync(run);
         Assert.Equal(["WorkerLost", "Completed"], attempts.StoryWithoutRepeats());
         Assert.Equal(["\"done\""], attempts.Select(attempt => attempt.Output).OfType<string>());

@@ -17,7 +17,7 @@ public sealed class UnrulyTrainTests
 
         // No retry starts while the attempt before it still runs.
         Assert.Equal(["Timeout"], (await rig.AttemptsAsync(blockers[0])).Story());
-        Assert.Equal(Blockers, rig.Rides.Count(ride => ride.End is null));
+        Assert.Equal(Blockers, rig.Calls.Count(call => call.End is null));
         rig.OpenGate();
         foreach (var run in blockers)
         {

@@ -51,13 +51,13 @@ public sealed class RolloutTests
         Assert.Equal(
             [(TrainState.Completed, Jobs + 41), (TrainState.Failed, Jobs / 10)],
             attempts.CountBy(attempt => attempt.TrainState).Select(state => (state.Key, state.Value)).Order());
-        Assert.Distinct(rig.Rides.Select(ride => ride.AttemptId));
+        Assert.Distinct(rig.Calls.Select(call => call.AttemptId));
         var grouped = await rig.QueryAsync(
             """
             select a.id from trax.metadata a left join trax.manifest m on m.id = a.manifest_id
             where a.end_time is not null and (m.group_name is not null or a.input ->> 'milliseconds' = '100')
             """,
             row => row.GetInt64(0));
-        Assert.Null(CapRules.FirstBeyond(Timetable.GroupCap, rig.Rides.IntersectBy(grouped, ride => ride.AttemptId)));
+        Assert.Null(CapRules.FirstBeyond(Timetable.GroupCap, rig.Calls.IntersectBy(grouped, call => call.AttemptId)));
     }
 }

@@ -41,7 +41,7 @@ public sealed class AwsPoolTests(SharedCluster cluster)
 
         await shop.AssertRunsTrainsAsync();
         await shop.AwaitAsync<WorkerPoolResource>(
-            "default", pool => pool.Status.Holds(Condition.Ready) && pool.Status.Trains is [_, ..]);
+            "default", pool => pool.Status.IsTrue(Condition.Ready) && pool.Status.Trains is [_, ..]);
         Assert.Equal("live", function.Qualifier);
     }
 }

@@ -84,7 +84,7 @@ public sealed class ManifestFieldTests(SharedCluster cluster)
         var runs = await Task.WhenAll(names.Select(async name => Assert.Single(await shop.CompletedAsync(name))));
         Assert.True(runs[0].End <= runs[1].Start && runs[1].End <= runs[2].Start, string.Join('\n', runs.AsEnumerable()));
         await shop.AwaitAsync<ManifestGroupResource>(
-            "narrow", group => group.Status.Manifests == 3 && group.Status.Holds(Condition.Ready));
+            "narrow", group => group.Status.Manifests == 3 && group.Status.IsTrue(Condition.Ready));
     }
 
     [Fact]

@@ -47,7 +47,7 @@ public sealed class SymptomTests(SharedCluster cluster)
             Pool(spec: "{replicas: 0}"), Group("edited", "{maxActiveJobs: 2}"), Echo("edited", "group: edited"),
             Group("never", "{rateLimit: {starts: 1, per: 45d}}"), Echo("held", "group: never"));
         await shop.ManifestAsync("edited", Reasons.OnDemand);
-        await shop.AwaitAsync<ManifestGroupResource>("edited", group => group.Status.Holds(Condition.Ready));
+        await shop.AwaitAsync<ManifestGroupResource>("edited", group => group.Status.IsTrue(Condition.Ready));
 
         await shop.PatchSpecAsync("trainmanifest/edited", """{"timeout": "soon", "suspend": true}""");
         await shop.PatchSpecAsync("manifestgroup/edited", """{"rateLimit": {"starts": 1, "per": "45d"}, "suspend": true}""");
@@ -64,7 +64,7 @@ public sealed class SymptomTests(SharedCluster cluster)
     {
         var shop = await cluster.WithPoolAsync();
         await shop.ApplyAsync(Failing("recovering", "schedule: {every: 1d}, onDeadLetter: Continue"));
-        await shop.AwaitAsync<TrainManifestResource>("recovering", found => found.Status.Holds(Condition.Degraded));
+        await shop.AwaitAsync<TrainManifestResource>("recovering", found => found.Status.IsTrue(Condition.Degraded));
 
         await shop.PatchSpecAsync("trainmanifest/recovering", """{"train": "IEchoTrain"}""");
         await shop.AnnotateAsync("recovering", Marks.RunRequested, "1");
@@ -74,7 +74,7 @@ public sealed class SymptomTests(SharedCluster cluster)
 
         await shop.PatchSpecAsync("trainmanifest/recovering", """{"train": "IFailTrain"}""");
         await shop.AnnotateAsync("recovering", Marks.RunRequested, "2");
-        await shop.AwaitAsync<TrainManifestResource>("recovering", found => found.Status.Holds(Condition.Degraded));
+        await shop.AwaitAsync<TrainManifestResource>("recovering", found => found.Status.IsTrue(Condition.Degraded));
     }
 
     [Fact]

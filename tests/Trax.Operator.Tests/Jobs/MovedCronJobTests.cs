@@ -61,7 +61,7 @@ public sealed class MovedCronJobTests(SharedCluster cluster)
         await shop.PoolAsync("backup", Reasons.CronJobNotFound);
 
         await shop.ApplyAsync(CronJob(version, "backup", $"containers: [{Shell("echo one")}]", suspend: false));
-        Assert.True((await shop.PoolAsync("backup", Reasons.CronJobNotSuspended)).Status.Holds(Condition.Stalled));
+        Assert.True((await shop.PoolAsync("backup", Reasons.CronJobNotSuspended)).Status.IsTrue(Condition.Stalled));
         await shop.WaitingAsync("backup", WaitReason.NoWorkers);
         Assert.Empty(await shop.AttemptsAsync("backup"));
 

@@ -10,13 +10,13 @@ public sealed class ManifestVerdictsTests
 
     [Fact]
     public void A_pool_that_has_published_nothing_is_not_checked() =>
-        Assert.Equal(Standing.Ready, Judge("IAnything", Settled).Standing);
+        Assert.Equal(Health.Ready, Judge("IAnything", Settled).Health);
 
     [Fact]
     public void An_unknown_train_stalls_only_once_the_pool_has_rolled_out()
     {
-        Assert.Equal(Standing.Waiting, Judge("INew", "{observedGeneration: 0}", "Shop.IOld").Standing);
-        Assert.Equal(Standing.Stalled, Judge("INew", Settled, "Shop.IOld").Standing);
+        Assert.Equal(Health.Waiting, Judge("INew", "{observedGeneration: 0}", "Shop.IOld").Health);
+        Assert.Equal(Health.Stalled, Judge("INew", Settled, "Shop.IOld").Health);
     }
 
     [Fact]

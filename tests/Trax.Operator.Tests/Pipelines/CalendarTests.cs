@@ -34,7 +34,7 @@ public sealed class CalendarTests(SharedCluster cluster)
         Assert.Contains("\"closed\"", (await shop.ManifestAsync("cal-held", Reasons.CalendarNotFound)).Status.Ready().Message);
 
         await shop.ApplyAsync(Calendar("closed", "{dates: ['2025-02-30']}"));
-        await shop.AwaitAsync<CalendarResource>("closed", found => found.Status.Holds(Condition.Stalled));
+        await shop.AwaitAsync<CalendarResource>("closed", found => found.Status.IsTrue(Condition.Stalled));
         await shop.ManifestAsync("cal-held", Reasons.CalendarInvalid);
         await shop.LetSecondsPassAsync(2);
         Assert.Empty(await shop.AttemptsAsync("cal-held"));

@@ -5,7 +5,7 @@ using Trax.Resources.Queries;
 
 namespace Trax.Operator.Tests.Resources;
 
-/// <summary>config/crds is the one source. The C# types, the chart's copy and the field reference are held against it.</summary>
+/// <summary>config/crds is the one source. The C# types, the chart's copy and the field reference must match it.</summary>
 public sealed class CrdTests
 {
     private static readonly Dictionary<string, Type> Types = new()

@@ -34,7 +34,7 @@ public sealed class SharedCluster : IAsyncDisposable
             var tenant = await NewTenantAsync();
             await tenant.ApplyAsync(Yaml.Pool(spec: "{image: trax-samples, concurrency: 32}"));
             await tenant.AwaitAsync<WorkerPoolResource>(
-                "default", pool => pool.Status.Holds(Condition.Ready) && pool.Status.Trains is [_, ..]);
+                "default", pool => pool.Status.IsTrue(Condition.Ready) && pool.Status.Trains is [_, ..]);
             return tenant;
         });
     }

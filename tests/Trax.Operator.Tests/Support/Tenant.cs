@@ -198,5 +198,5 @@ internal static class Observations
 
     /// <summary>The types of the conditions that are true.</summary>
     public static string[] Truths(this ResourceStatus status) =>
-        [.. status.Conditions.Select(one => one.Type).Where(status.Holds)];
+        [.. status.Conditions.Select(one => one.Type).Where(status.IsTrue)];
 }

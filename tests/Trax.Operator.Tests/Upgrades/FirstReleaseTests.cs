@@ -54,7 +54,7 @@ public sealed class FirstReleaseTests(SharedCluster cluster)
             Echo("calling", "group: partner, schedule: {every: 1s}"));
 
         var pool = await shop.AwaitAsync<WorkerPoolResource>("default", found => found.Status.Truths() is [_, Condition.Outdated]
-            && found.Status.Holds(Condition.Ready));
+            && found.Status.IsTrue(Condition.Ready));
         Assert.Contains("Rebuild the image", pool.Status.Find(Condition.Outdated)!.Message);
         var keyed = (await shop.CompletedAsync("first")).Concat(await shop.CompletedAsync("second")).OrderBy(one => one.Start);
         Assert.True(keyed.Last().Start >= keyed.First().End);

@@ -49,7 +49,7 @@ public sealed class HelmUpgradeTests
         await new OperatorPods(local).ReadyAsync();
 
         await shop.AwaitAsync<WorkerPoolResource>(
-            "default", pool => pool.Status.Holds(Condition.Ready) && pool.Status.Holds(Condition.Outdated));
+            "default", pool => pool.Status.IsTrue(Condition.Ready) && pool.Status.IsTrue(Condition.Outdated));
         await AssertEachTickRanOnceAsync(shop);
         await Eventually.Passes(async () => Assert.Equal(
             [[(long)Backlog, (long)Backlog]],

@@ -5,7 +5,7 @@ using Trax.Testing;
 
 namespace Trax.Runtime.Tests.Inputs;
 
-/// <summary>Holds what Trax believes of jsonb against a real PostgreSQL.</summary>
+/// <summary>Checks what Trax believes of jsonb against a real PostgreSQL.</summary>
 public sealed class JsonbTests : IAsyncLifetime
 {
     private NpgsqlDataSource _database = null!;

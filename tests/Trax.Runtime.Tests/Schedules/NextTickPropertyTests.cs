@@ -4,7 +4,7 @@ using Trax.Schedules;
 
 namespace Trax.Runtime.Tests.Schedules;
 
-/// <summary>Holds schedules against an oracle that reads the clock at every minute around a change of offset.</summary>
+/// <summary>Checks schedules against an oracle that reads the clock at every minute around a change of offset.</summary>
 public class NextTickPropertyTests
 {
     private const int MinutesWatched = 2 * 24 * 60;

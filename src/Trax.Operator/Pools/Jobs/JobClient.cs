@@ -131,18 +131,18 @@ internal sealed class JobClient(ApiClient api, ClusterView cluster, Burst burst)
     private async Task<List<T>> ListAsync<T>(string ns, string query, CancellationToken ct)
         where T : IKubernetesObject<V1ObjectMeta>, new()
     {
-        using var list = await InTurnAsync(HttpMethod.Get, $"{ApiKind.Path<T>(ns)}?{query}", null, ct);
+        using var list = await ThrottledAsync(HttpMethod.Get, $"{ApiKind.Path<T>(ns)}?{query}", null, ct);
         return [.. list.RootElement.GetProperty("items").EnumerateArray().Select(ApiKind.Read<T>)];
     }
 
     private async Task<T> SendAsync<T>(HttpMethod method, string path, object? body, CancellationToken ct)
         where T : IKubernetesObject<V1ObjectMeta>, new()
     {
-        using var answer = await InTurnAsync(method, path, body, ct);
+        using var answer = await ThrottledAsync(method, path, body, ct);
         return ApiKind.Read<T>(answer.RootElement);
     }
 
-    private async Task<JsonDocument> InTurnAsync(HttpMethod method, string path, object? body, CancellationToken ct)
+    private async Task<JsonDocument> ThrottledAsync(HttpMethod method, string path, object? body, CancellationToken ct)
     {
         await _calls.WaitAsync(ct);
         try

@@ -15,7 +15,7 @@ internal sealed class MemoryBacklogs(MemoryDatabase database) : IBacklogStore
                 let manifest = tx.Db.Manifests.Find(id)!
                 let active = tx.RunsOf(manifest).Count(run => run.IsBackfill)
                 let hasRoom = active < IBacklogStore.RoomOf(manifest)
-                let takesJoined = manifest is { IsEnabled: true, IsHeld: false } && !tx.IsPaused(manifest)
+                let takesJoined = manifest is { IsEnabled: true, LacksCalendar: false } && !tx.IsPaused(manifest)
                 where scopes.Contains(manifest.Scope)
                 where (takesJoined && joined[id].Any(tick => hasRoom || !tick.IsBackfill))
                     || (hasRoom && backfills[id].Any(asked => asked.Active < asked.MaxActive))

@@ -170,8 +170,8 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             manifest.DependentSince = wanted.After is null ? null : tx.Now;
         }
 
-        if ((manifest.Schedule, manifest.Dormant, manifest.IsEnabled, manifest.IsHeld, manifest.DeletedAt)
-                != (schedule, wanted.Dormant, declared.IsEnabled, wanted.IsHeld, null)
+        if ((manifest.Schedule, manifest.Dormant, manifest.IsEnabled, manifest.LacksCalendar, manifest.DeletedAt)
+                != (schedule, wanted.Dormant, declared.IsEnabled, wanted.LacksCalendar, null)
             || !(manifest.After ?? []).SequenceEqual(wanted.After ?? []))
         {
             (manifest.NextTickAt, manifest.NextRunTime, manifest.DeletedAt) = (declared.NextTickAt, declared.NextRunTime, null);
@@ -184,7 +184,8 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
         (manifest.ConcurrencyKey, manifest.IsOneOff) = (wanted.ConcurrencyKey, wanted.IsOneOff);
         (manifest.ConcurrencyPolicy, manifest.OnDeadLetter) = (wanted.ConcurrencyPolicy, wanted.OnDeadLetter);
         (manifest.MaxRetries, manifest.RetryDelay, manifest.Timeout) = wanted.Policy;
-        (manifest.Join, manifest.DependentSchedule, manifest.IsHeld) = (wanted.Join, wanted.DependentSchedule, wanted.IsHeld);
+        (manifest.Join, manifest.DependentSchedule) = (wanted.Join, wanted.DependentSchedule);
+        manifest.LacksCalendar = wanted.LacksCalendar;
         (manifest.InputFrom, manifest.NoRetryOn) = (wanted.InputFrom, wanted.Policy.NoRetryOn);
         manifest.Deadline = wanted.Deadline;
         if (tx.Db.Entry(manifest).State == EntityState.Unchanged)
@@ -231,7 +232,8 @@ internal sealed class MemoryManifests(MemoryDatabase database) : IManifestStore
             IsPaused = tx.IsPaused(manifest),
             IsGroupSuspended = tx.GroupOf(manifest.Scope, manifest.Group) is { IsEnabled: false },
             ParentsAreDone =
-                manifest is { After: { } parents, Join: JoinRule.Latest, IsHeld: false } && ParentsAreDone(tx, manifest, parents),
+                manifest is { After: { } parents, Join: JoinRule.Latest, LacksCalendar: false }
+                    && ParentsAreDone(tx, manifest, parents),
         };
 
     private static bool ParentsAreDone(MemoryTransaction tx, Manifest manifest, IReadOnlyList<string> parents)

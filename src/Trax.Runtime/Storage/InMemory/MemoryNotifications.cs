@@ -77,10 +77,10 @@ internal sealed class MemoryNotifications(MemoryDatabase database) : INotificati
         }
     });
 
-    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineVerdict> verdicts, CancellationToken ct) =>
+    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct) =>
         database.Run(tx => verdicts.Where(verdict => Judge(tx, verdict)).Select(verdict => verdict.ManifestId).ToArray());
 
-    private static bool Judge(MemoryTransaction tx, DeadlineVerdict verdict)
+    private static bool Judge(MemoryTransaction tx, DeadlineCheck verdict)
     {
         var overdue = tx.Db.ExpectedTicks
             .Where(one => one.ManifestId == verdict.ManifestId && one.DueAt <= verdict.UpTo).ToList();

@@ -114,7 +114,7 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
             ["input_from"] = Parse(manifest.InputFrom),
             ["no_retry_on"] = Parse(manifest.Policy.NoRetryOn),
             ["deadline"] = Interval(manifest.Deadline),
-            ["is_held"] = manifest.IsHeld,
+            ["lacks_calendar"] = manifest.LacksCalendar,
             ["dormant"] = manifest.Dormant,
             ["worker_pool"] = manifest.Pool,
             ["group_name"] = manifest.Group,

@@ -41,7 +41,7 @@ internal sealed class PostgresNotifications(Database database) : INotificationSt
             .With("are_due", seen, stall => stall.IsDue)
             .RunAsync(ct);
 
-    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineVerdict> verdicts, CancellationToken ct) =>
+    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct) =>
         database.Run("ByIndex", "LockManifests", "JudgeTicks")
             .With("manifest_ids", verdicts, verdict => verdict.ManifestId)
             .With("up_to", verdicts, verdict => verdict.UpTo)

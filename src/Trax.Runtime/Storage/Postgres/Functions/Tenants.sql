@@ -1,5 +1,6 @@
 -- What the policies of an isolated database call. TenantRules.cs has the policies.
--- A function that runs as the schema's owner sees every scope, so it must check its caller with trax.demand_scope.
+-- A function that runs as the schema's owner sees every scope. One that reads or writes a scope's rows for its caller must check
+-- that caller with trax.demand_scope. The others here tell only the caller's own scope, a yes or no, or a count.
 
 -- The scope that this session's role was made for, if any. It does not change when isolation is turned on or off.
 create or replace function trax.own_scope() returns text

@@ -5,7 +5,7 @@ namespace Trax.Storage.Postgres.Migrations;
 
 /// <summary>
 /// Migrations are written in SQL, for the partial indexes and storage settings that the model cannot express.
-/// A test holds the model against the result.
+/// A test checks the model against the result.
 /// </summary>
 [DbContext(typeof(TraxDbContext))]
 [Migration("00000000000001_Initial")]

@@ -198,7 +198,7 @@ alter table trax.manifest
     add dependent_since    timestamptz,
     add input_from         jsonb,
     add no_retry_on        jsonb,
-    add is_held            boolean not null default false,
+    add lacks_calendar     boolean not null default false,
     add skipped_ticks      jsonb;
 
 -- A manifest's run has the manifest's input, with "derived_input" and then "given_input" laid over it.
@@ -268,7 +268,7 @@ create index train_run_updated on trax.train_run (updated_at);
 
 -- Trains in an app, and durable trains
 
--- An input that "is_unchecked" was never held against its train's type, so a field that the type lacks is a mistake.
+-- An input that "is_unchecked" was never checked against its train's type, so a field that the type lacks is a mistake.
 -- A child has the run of its parent, the attempt of it that fanned out, and the place of its item.
 alter table trax.work_queue
     add headers      jsonb,

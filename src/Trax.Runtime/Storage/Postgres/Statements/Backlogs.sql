@@ -13,7 +13,7 @@ select m.id, backfill.active as backfill_runs, state.takes_joined
 from (select manifest_id from joined union select manifest_id from trax.train_run where next_tick_at is not null) backlog,
     lateral (select * from trax.manifest where id = backlog.manifest_id limit 1) m,
     lateral (select count(*)::int from trax.work_queue where manifest_id = m.id and is_backfill) backfill(active),
-    lateral (select m.is_enabled and not m.is_held and not (m.on_dead_letter = 'pause' and (
+    lateral (select m.is_enabled and not m.lacks_calendar and not (m.on_dead_letter = 'pause' and (
         select true from trax.dead_letter where manifest_id = m.id and status = 'awaiting_intervention' and not is_backfill
         limit 1) is not null)) state(takes_joined),
     lateral (select backfill.active < case

@@ -11,11 +11,11 @@ insert into trax.manifest as m (
     scope, external_id, source, next_tick_at, next_run_at, dependent_since,
     train, input, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
     timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
-    join_rule, dependent_schedule, input_from, no_retry_on, is_held, deadline)
+    join_rule, dependent_schedule, input_from, no_retry_on, lacks_calendar, deadline)
 select scope, external_id, source, next_tick_at, next_run_at, case when after is not null then now() end,
     train, input, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
     timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
-    join_rule, dependent_schedule, input_from, no_retry_on, is_held, deadline
+    join_rule, dependent_schedule, input_from, no_retry_on, lacks_calendar, deadline
 from (select declared.* from unnest(@rows::text[], @inputs::text[]) given(fields, input),
       jsonb_populate_record(null::trax.manifest, fields::jsonb || jsonb_build_object('input', input::jsonb)) declared) declared
 order by external_id, scope
@@ -26,13 +26,14 @@ on conflict (external_id, scope) do update set
     timeout = excluded.timeout, max_retries = excluded.max_retries, retry_delay = excluded.retry_delay,
     on_dead_letter = excluded.on_dead_letter, is_enabled = excluded.is_enabled, is_one_off = excluded.is_one_off,
     join_rule = excluded.join_rule, dependent_schedule = excluded.dependent_schedule, input_from = excluded.input_from,
-    no_retry_on = excluded.no_retry_on, is_held = excluded.is_held, deadline = excluded.deadline,
+    no_retry_on = excluded.no_retry_on, lacks_calendar = excluded.lacks_calendar, deadline = excluded.deadline,
     -- It keeps its tick unless the schedule or the suspension has changed.
     (next_tick_at, next_run_at) = (
         select case when keeps then m.next_tick_at else excluded.next_tick_at end,
             case when keeps then m.next_run_at else excluded.next_run_at end
-        from (select (m.schedule, m.after, m.dormant, m.is_enabled, m.is_held, m.deleted_at) is not distinct from
-            (excluded.schedule, excluded.after, excluded.dormant, excluded.is_enabled, excluded.is_held, null)) tick(keeps)),
+        from (select (m.schedule, m.after, m.dormant, m.is_enabled, m.lacks_calendar, m.deleted_at) is not distinct from
+            (excluded.schedule, excluded.after, excluded.dormant, excluded.is_enabled, excluded.lacks_calendar, null)
+        ) tick(keeps)),
     dependent_since = case
         when m.after is not null and (m.join_rule, m.dormant, m.deleted_at) is not distinct from
             (excluded.join_rule, excluded.dormant, null) then m.dependent_since
@@ -42,12 +43,12 @@ where m.deleted_at is not null
    or m.source = excluded.source
       and (m.train, m.input, m.schedule, m.after, m.dormant, m.worker_pool, m.group_name, m.concurrency_key, m.priority,
            m.concurrency_policy, m.timeout, m.max_retries, m.retry_delay, m.on_dead_letter, m.is_enabled, m.is_one_off,
-           m.join_rule, m.dependent_schedule, m.input_from, m.no_retry_on, m.is_held, m.deadline)
+           m.join_rule, m.dependent_schedule, m.input_from, m.no_retry_on, m.lacks_calendar, m.deadline)
       is distinct from (
            excluded.train, excluded.input, excluded.schedule, excluded.after, excluded.dormant, excluded.worker_pool,
            excluded.group_name, excluded.concurrency_key, excluded.priority, excluded.concurrency_policy, excluded.timeout,
            excluded.max_retries, excluded.retry_delay, excluded.on_dead_letter, excluded.is_enabled, excluded.is_one_off,
-           excluded.join_rule, excluded.dependent_schedule, excluded.input_from, excluded.no_retry_on, excluded.is_held,
+           excluded.join_rule, excluded.dependent_schedule, excluded.input_from, excluded.no_retry_on, excluded.lacks_calendar,
            excluded.deadline)
 
 -- name: FollowEditedManifests

@@ -9,7 +9,7 @@ select m.id, m.revision, m.scope, m.external_id, m.schedule, m.next_tick_at, m.l
     (select is_enabled from trax.manifest_group where scope = m.scope and name = m.group_name) is false as is_group_suspended,
     (select true from trax.manifest where scope = m.scope and deadline is not null and deleted_at is null limit 1) is not null
         as is_near_deadlines,
-    m.after is not null and m.join_rule = 'latest' and not m.is_held
+    m.after is not null and m.join_rule = 'latest' and not m.lacks_calendar
         and (
             select true from trax.work_queue w
             where w.manifest_id = m.id and w.ending is null
