@@ -34,7 +34,12 @@ internal sealed record Plan(int Seed, TimeSpan Length, int Jobs, IReadOnlyList<F
     public static Plan FromEnvironment()
     {
         var seed = int.Parse(Environment.GetEnvironmentVariable("TRAX_FAULTS_SEED") ?? "1", CultureInfo.InvariantCulture);
-        return Environment.GetEnvironmentVariable("TRAX_FAULTS_PLAN") == "long" ? Long(seed) : Short(seed);
+        return Environment.GetEnvironmentVariable("TRAX_FAULTS_PLAN") switch
+        {
+            "long" => Long(seed),
+            "million" => Million(seed),
+            _ => Short(seed),
+        };
     }
 
     /// <summary>
@@ -69,6 +74,22 @@ internal sealed record Plan(int Seed, TimeSpan Length, int Jobs, IReadOnlyList<F
             [FaultKind.SilenceConnections] = 4,
             [FaultKind.CrashDatabase] = 6,
             [FaultKind.StopDatabase] = 1,
+        });
+
+    private static Plan Million(int seed) =>
+        Draw(seed, TimeSpan.FromMinutes(30), jobs: 1_000_000, outage: TimeSpan.FromSeconds(62), new()
+        {
+            [FaultKind.KillWorker] = 114,
+            [FaultKind.KillScheduler] = 57,
+            [FaultKind.PauseWorker] = 76,
+            [FaultKind.PauseScheduler] = 48,
+            [FaultKind.WrongClock] = 114,
+            [FaultKind.CutConnections] = 215,
+            [FaultKind.LoseReplies] = 287,
+            [FaultKind.IsolateWorker] = 38,
+            [FaultKind.SilenceConnections] = 19,
+            [FaultKind.CrashDatabase] = 29,
+            [FaultKind.StopDatabase] = 3,
         });
 
     private static Plan Draw(int seed, TimeSpan length, int jobs, TimeSpan outage, Dictionary<FaultKind, int> counts)
