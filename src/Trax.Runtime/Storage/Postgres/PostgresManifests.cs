@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
 using Trax.Loops;
+using Trax.Records;
 
 namespace Trax.Storage.Postgres;
 
@@ -7,11 +7,8 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
 {
     public Task DeclareAsync(IReadOnlyList<Declaration> declarations, Pruning? pruning, CancellationToken ct)
     {
-        var transition = database.Run("ByIndex", "DeclareManifests", "ByKeys", "FollowEditedManifests", "ReaddressPending")
-            .With("rows", declarations, declared => Columns(declared).ToJsonString())
-            .With("inputs", declarations, declared => declared.Definition.Input)
-            .With("external_ids", declarations, declared => declared.Definition.ExternalId)
-            .With("their_scopes", declarations, declared => declared.Definition.Scope);
+        var transition = WithColumns(
+            database.Run("ByIndex", "DeclareManifests", "ByKeys", "FollowEditedManifests", "ReaddressPending"), declarations);
         if (declarations.Any(declared => declared.Definition.Join == JoinRule.SameTick))
         {
             transition.Then("UndoByKeys").Then("JoinRecentTicks").With("grace", IManifestStore.Grace);
@@ -98,46 +95,37 @@ internal sealed class PostgresManifests(Database database) : IManifestStore
         return queued.SingleOrDefault();
     }
 
-    private static JsonObject Columns(Declaration declared)
+    private static Transition WithColumns(Transition transition, IReadOnlyList<Declaration> declarations)
     {
-        var manifest = declared.Definition;
-        return new JsonObject
-        {
-            ["scope"] = manifest.Scope,
-            ["external_id"] = manifest.ExternalId,
-            ["source"] = StoredNames.Of(manifest.Source),
-            ["train"] = manifest.Train,
-            ["schedule"] = Parse(manifest.Schedule?.ToJson()),
-            ["after"] = manifest.After is null ? null : new JsonArray([.. manifest.After.Select(parent => (JsonNode)parent)]),
-            ["join_rule"] = StoredNames.Of(manifest.Join),
-            ["dependent_schedule"] = Parse(manifest.DependentSchedule),
-            ["input_from"] = Parse(manifest.InputFrom),
-            ["no_retry_on"] = Parse(manifest.Policy.NoRetryOn),
-            ["deadline"] = Interval(manifest.Deadline),
-            ["lacks_calendar"] = manifest.LacksCalendar,
-            ["dormant"] = manifest.Dormant,
-            ["worker_pool"] = manifest.Pool,
-            ["group_name"] = manifest.Group,
-            ["concurrency_key"] = manifest.ConcurrencyKey,
-            ["is_one_off"] = manifest.IsOneOff,
-            ["priority"] = manifest.Priority,
-            ["concurrency_policy"] = StoredNames.Of(manifest.ConcurrencyPolicy),
-            ["timeout"] = Interval(manifest.Policy.Timeout),
-            ["max_retries"] = manifest.Policy.MaxRetries,
-            ["retry_delay"] = Interval(manifest.Policy.RetryDelay),
-            ["on_dead_letter"] = StoredNames.Of(manifest.OnDeadLetter),
-            ["is_enabled"] = declared.IsEnabled,
-            ["next_tick_at"] = declared.NextTickAt,
-            ["next_run_at"] = declared.NextRunTime,
-        };
-
-        static JsonNode? Parse(string? json) => json is null ? null : JsonNode.Parse(json);
-
-        // In two parts, since PostgreSQL 14 takes only 32 bits for each.
-        static string? Interval(TimeSpan? span) => span is { Ticks: var ticks }
-            ? $"{ticks / TimeSpan.TicksPerMinute} minutes "
-                + $"{ticks % TimeSpan.TicksPerMinute / TimeSpan.TicksPerMicrosecond} microseconds"
-            : null;
+        var manifests = declarations.Select(declared => declared.Definition).ToList();
+        return transition
+            .With("their_scopes", manifests, one => one.Scope)
+            .With("external_ids", manifests, one => one.ExternalId)
+            .With("sources", manifests, one => StoredNames.Of(one.Source))
+            .With("trains", manifests, one => one.Train)
+            .With("inputs", manifests, one => one.Input)
+            .With("schedules", manifests, one => one.Schedule?.ToJson())
+            .With("parents", manifests, one => one.After is null ? null : StoredJson.Write(one.After))
+            .With("dormant", manifests, one => one.Dormant)
+            .With("pools", manifests, one => one.Pool)
+            .With("groups", manifests, one => one.Group)
+            .With("concurrency_keys", manifests, one => one.ConcurrencyKey)
+            .With("priorities", manifests, one => one.Priority)
+            .With("concurrency_policies", manifests, one => StoredNames.Of(one.ConcurrencyPolicy))
+            .With("timeouts", manifests, one => one.Policy.Timeout)
+            .With("max_retries", manifests, one => one.Policy.MaxRetries)
+            .With("retry_delays", manifests, one => one.Policy.RetryDelay)
+            .With("on_dead_letter", manifests, one => StoredNames.Of(one.OnDeadLetter))
+            .With("are_one_off", manifests, one => one.IsOneOff)
+            .With("join_rules", manifests, one => StoredNames.Of(one.Join))
+            .With("dependent_schedules", manifests, one => one.DependentSchedule)
+            .With("input_from", manifests, one => one.InputFrom)
+            .With("no_retry_on", manifests, one => one.Policy.NoRetryOn)
+            .With("lack_calendar", manifests, one => one.LacksCalendar)
+            .With("deadlines", manifests, one => one.Deadline)
+            .With("enabled", declarations, declared => declared.IsEnabled)
+            .With("next_ticks", declarations, declared => declared.NextTickAt)
+            .With("next_runs", declarations, declared => declared.NextRunTime);
     }
 
     private static async Task<DueManifests> ReadAllDueAsync(Transition.Results results)

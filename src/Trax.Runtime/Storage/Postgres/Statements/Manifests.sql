@@ -13,12 +13,24 @@ insert into trax.manifest as m (
     timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
     join_rule, dependent_schedule, input_from, no_retry_on, lacks_calendar, deadline)
 select scope, external_id, source, next_tick_at, next_run_at, case when after is not null then now() end,
-    train, input, schedule, after, dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
+    train, input::jsonb, schedule::jsonb,
+    case when after is not null then array(select jsonb_array_elements_text(after::jsonb)) end,
+    dormant, worker_pool, group_name, concurrency_key, priority, concurrency_policy,
     timeout, max_retries, retry_delay, on_dead_letter, is_enabled, is_one_off,
-    join_rule, dependent_schedule, input_from, no_retry_on, lacks_calendar, deadline
-from (select declared.* from unnest(@rows::text[], @inputs::text[]) given(fields, input),
-      jsonb_populate_record(null::trax.manifest, fields::jsonb || jsonb_build_object('input', input::jsonb)) declared) declared
-order by external_id, scope
+    join_rule, dependent_schedule::jsonb, input_from::jsonb, no_retry_on::jsonb, lacks_calendar, deadline
+from unnest(
+    @their_scopes::text[], @external_ids::text[], @sources::text[], @next_ticks::timestamptz[], @next_runs::timestamptz[],
+    @trains::text[], @inputs::text[], @schedules::text[], @parents::text[], @dormant::boolean[], @pools::text[], @groups::text[],
+    @concurrency_keys::text[], @priorities::int[], @concurrency_policies::text[], @timeouts::interval[], @max_retries::int[],
+    @retry_delays::interval[], @on_dead_letter::text[], @enabled::boolean[], @are_one_off::boolean[], @join_rules::text[],
+    @dependent_schedules::text[], @input_from::text[], @no_retry_on::text[], @lack_calendar::boolean[], @deadlines::interval[]
+) declared(
+    scope, external_id, source, next_tick_at, next_run_at,
+    train, input, schedule, after, dormant, worker_pool, group_name,
+    concurrency_key, priority, concurrency_policy, timeout, max_retries,
+    retry_delay, on_dead_letter, is_enabled, is_one_off, join_rule,
+    dependent_schedule, input_from, no_retry_on, lacks_calendar, deadline)
+order by external_id collate "C", scope collate "C"
 on conflict (external_id, scope) do update set
     train = excluded.train, input = excluded.input, schedule = excluded.schedule, after = excluded.after,
     dormant = excluded.dormant, worker_pool = excluded.worker_pool, group_name = excluded.group_name,
