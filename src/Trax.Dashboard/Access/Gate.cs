@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Authorization.Policy;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
@@ -47,11 +48,11 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
         }
     }
 
-    private static bool Is(HttpContext context, string lastSegment) =>
+    public static bool Is(HttpContext context, string lastSegment) =>
         context.Request.Path.Value?.EndsWith(lastSegment, StringComparison.Ordinal) == true;
 
     /// <summary>Browsers let any site open a WebSocket to any other, with the user's cookies. Only the Origin tells.</summary>
-    private static bool IsSameOrigin(HttpRequest request) =>
+    public static bool IsSameOrigin(HttpRequest request) =>
         request.Headers.Origin.Count == 0
         || (Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out var origin)
             && Uri.TryCreate($"{origin.Scheme}://{request.Host}", UriKind.Absolute, out var host)
@@ -94,6 +95,12 @@ internal sealed class Gate(RequestDelegate next, IOptions<TraxDashboardOptions> 
         {
             // An open page asks whose cookies its browser has now. That must not begin a sign-in.
             context.Response.Headers.CacheControl = "no-store";
+            if (context.Request.Query.ContainsKey("idle"))
+            {
+                // Nobody is at work, so a renewed cookie goes to a response that is never sent.
+                context.Features.Set<IResponseCookiesFeature>(new ResponseCookiesFeature(new DefaultHttpContext().Features));
+            }
+
             var user = result.Succeeded ? context.User.Identity?.Name ?? "" : null;
             await Results.Json(new { user }, JsonSerializerOptions.Default).ExecuteAsync(context);
             return false;

@@ -16,4 +16,7 @@ public sealed class TraxDashboardOptions
     /// Whether the server refuses everything that would change a run, a manifest or a setting. False by default.
     /// </summary>
     public bool ReadOnly { get; set; }
+
+    /// <summary>Where the header's button posts to. An app has a sign-out of its own, so only the operator sets this.</summary>
+    internal string? SignOutPath { get; set; }
 }

@@ -12,7 +12,7 @@ internal sealed partial class Audit(
     public async Task<T> RunAsync<T>(Right right, IEnumerable<string> scopes, string action, Func<Task<T>> change)
     {
         visitor.DemandWrite();
-        if (visitor.HasSession && !await viewer.IsStillSignedInAsync())
+        if (visitor.HasSession && !await viewer.IsStillSignedInAsync(isIdle: false))
         {
             throw new InvalidOperationException("Nothing was done, because your session has ended or cannot be checked.");
         }

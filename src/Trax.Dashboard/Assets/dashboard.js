@@ -9,13 +9,21 @@
   const root = document.documentElement;
   root.dataset.theme = stored('trax.theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
 
-  let user = null;
-  const checkSession = async () => {
-    if (user === null) return true;
-    const response = await fetch(new URL('_session', document.baseURI), { redirect: 'manual' }).catch(() => null);
+  // A second reload would abort the first, which may be on its way through a slow sign-in.
+  let user = null, isLeaving = false;
+  const leave = () => {
+    if (!isLeaving) location.reload();
+    isLeaving = true;
+  };
+
+  // A check that is idle does not count as use of a sliding session.
+  const checkSession = async isIdle => {
+    if (user === null) return false;
+    const address = new URL(isIdle ? '_session?idle' : '_session', document.baseURI);
+    const response = await fetch(address, { redirect: 'manual' }).catch(() => null);
     if (response === null || response.status >= 500) return false;
     const isSame = response.ok && (await response.json().catch(() => ({}))).user === user;
-    if (!isSame) location.reload();
+    if (!isSame) leave();
     return isSame;
   };
 
@@ -110,7 +118,7 @@
     const list = event.target.closest('.pager a')?.closest('.card');
     const top = list && list.getBoundingClientRect().top + scrollY;
     if (list) scrollTo(0, top < innerHeight / 2 ? 0 : top - 64);
-    if (event.target.closest('a')) checkSession();
+    if (event.target.closest('a')) checkSession(false);
   });
 
   document.addEventListener('submit', event => {
@@ -119,19 +127,22 @@
     Blazor.navigateTo(`search?${new URLSearchParams(new FormData(event.target))}`);
   });
 
-  // Not on a timer, which would keep a sliding session alive for as long as a tab is open.
-  addEventListener('focus', checkSession);
-  document.addEventListener('visibilitychange', () => document.hidden || checkSession());
+  addEventListener('focus', () => checkSession(true));
+  document.addEventListener('visibilitychange', () => document.hidden || checkSession(true));
 
-  // The server has forgotten this page, as after a restart. All that matters of it is in the address.
   document.addEventListener('DOMContentLoaded', () => {
+    const stopped = document.getElementById('blazor-error-ui');
     document.getElementById('components-reconnect-modal').addEventListener('components-reconnect-state-changed', event => {
-      if (event.detail.state === 'rejected' || event.detail.state === 'failed') location.reload();
-      else checkSession();
+      // A try that failed before this one has left its error behind.
+      if (event.detail.state === 'hide') stopped.style.display = 'none';
+
+      // The server has forgotten this page, as after a restart. All that matters of it is in the address.
+      if (event.detail.state === 'rejected' || event.detail.state === 'failed') leave();
+      else checkSession(true);
     });
 
     // A connection is closed as its session expires, which Blazor takes for an error.
-    new MutationObserver(checkSession).observe(document.getElementById('blazor-error-ui'), { attributes: true });
+    new MutationObserver(() => checkSession(true)).observe(stopped, { attributes: true });
 
     const address = new URL('_blazor', document.baseURI).href;
     const webSockets = 1;

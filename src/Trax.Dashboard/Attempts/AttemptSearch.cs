@@ -48,8 +48,22 @@ internal sealed class AttemptSearch(IStore store, TraxDbContext db, Cancellation
         return [.. (await db.SummariesAsync(filter.Scopes, ids, ct)).OrderByDescending(attempt => attempt.EndTime).Take(limit)];
     }
 
-    /// <summary>The attempts of some manifests, by id. The list ends with the page that reaches its time.</summary>
-    public async Task<List<Metadata>> OfJobsAsync(long[] manifestIds, AttemptFilter filter, int limit)
+    /// <summary>Merges the newest attempts of the manifests with those of each train.</summary>
+    public async Task<List<Metadata>> OfJobsAsync(JobFilter jobs, AttemptFilter filter, int limit)
+    {
+        var found = jobs.ManifestIds is [] ? [] : await OfManifestsAsync(jobs.ManifestIds, filter, limit);
+        foreach (var train in jobs.Trains.Where(
+            train => filter.Train is null || filter.Train == train || filter.Train == TrainCatalogue.ShortName(train)))
+        {
+            found.AddRange(await FindAsync(filter with { Train = train }, limit));
+            found = [.. found.DistinctBy(one => one.Id).OrderByDescending(one => (one.CreatedAt, one.Id)).Take(limit)];
+        }
+
+        return found;
+    }
+
+    /// <summary>By id. The list ends with the page that reaches its time.</summary>
+    private async Task<List<Metadata>> OfManifestsAsync(long[] manifestIds, AttemptFilter filter, int limit)
     {
         var below = filter.Before.Id > 0 ? filter.Before.Id : await FirstFromAsync(filter.Before.CreatedAt);
         var ids = await store.Reports.LatestAsync(manifestIds, filter.State, below, limit, ct);

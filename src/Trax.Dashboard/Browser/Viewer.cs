@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Components;
 using Microsoft.JSInterop;
+using Microsoft.JSInterop.Infrastructure;
 using NodaTime;
 
 namespace Trax.Dashboard.Browser;
@@ -22,7 +23,7 @@ internal sealed class Viewer(IJSRuntime js)
 
     public async Task LoadAsync()
     {
-        var found = await js.InvokeAsync<string?[]>("trax.load");
+        var found = await CallAsync<string?[]>("trax.load") ?? [null, null];
         Preferences = Preferences.Read(found[0]);
         _ownZone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(found[1] ?? "") ?? DateTimeZone.Utc;
     }
@@ -30,7 +31,7 @@ internal sealed class Viewer(IJSRuntime js)
     public async Task SaveAsync(Preferences preferences)
     {
         Preferences = preferences;
-        await js.InvokeVoidAsync("trax.save", preferences.ToJson());
+        await TellAsync("trax.save", preferences.ToJson());
     }
 
     public DateTime Local(DateTime utc) => Instant.FromDateTimeUtc(utc).InZone(Zone).ToDateTimeUnspecified();
@@ -38,21 +39,23 @@ internal sealed class Viewer(IJSRuntime js)
     public DateTime Utc(DateTime local) => Zone.AtLeniently(LocalDateTime.FromDateTime(local)).ToDateTimeUtc();
 
     /// <summary>Has the page load afresh, and so lead to the sign-in, once its browser is no longer this user's.</summary>
-    public async Task WatchSessionAsync(string user) => await js.InvokeVoidAsync("trax.watchSession", user);
+    public Task WatchSessionAsync(string user) => TellAsync("trax.watchSession", user);
 
     /// <summary>Only the browser knows that another tab has signed out, because that changes nothing but its cookies.</summary>
-    public async Task<bool> IsStillSignedInAsync() => await js.InvokeAsync<bool>("trax.checkSession");
+    /// <param name="isIdle">Whether to keep the question from prolonging a sliding session.</param>
+    public Task<bool> IsStillSignedInAsync(bool isIdle) => CallAsync<bool>("trax.checkSession", isIdle);
 
-    public async Task PointOutAsync(ElementReference form, string? field) =>
-        await js.InvokeVoidAsync("trax.pointOut", form, field);
+    public Task PointOutAsync(ElementReference form, string? field) => TellAsync("trax.pointOut", form, field);
 
-    public async Task RevealAsync(ElementReference graph) => await js.InvokeVoidAsync("trax.reveal", graph);
+    public Task RevealAsync(ElementReference graph) => TellAsync("trax.reveal", graph);
 
-    public async Task SwitchThemeAsync() => await js.InvokeVoidAsync("trax.switchTheme");
+    public Task GoToAsync(string address) => TellAsync("Blazor.navigateTo", address);
 
-    public async Task OpenAsync(ElementReference dialog) => await js.InvokeVoidAsync("trax.open", dialog);
+    public Task SwitchThemeAsync() => TellAsync("trax.switchTheme");
 
-    public async Task SetTitleAsync(string title) => await js.InvokeVoidAsync("trax.setTitle", title);
+    public Task OpenAsync(ElementReference dialog) => TellAsync("trax.open", dialog);
+
+    public Task SetTitleAsync(string title) => TellAsync("trax.setTitle", title);
 
     /// <summary>As a stream, because a message on the live connection holds only 32 KB, and a longer one would end it.</summary>
     public async Task<IReadOnlyDictionary<string, string>> ReadAsync(ElementReference form)
@@ -66,5 +69,21 @@ internal sealed class Viewer(IJSRuntime js)
 
         await using var stream = await reference.OpenReadStreamAsync(LargestForm);
         return (await JsonSerializer.DeserializeAsync<Dictionary<string, string>>(stream))!;
+    }
+
+    private async Task TellAsync(string function, params object?[] arguments) =>
+        await CallAsync<IJSVoidResult>(function, arguments);
+
+    /// <summary>Gives the default if the tab has closed or lost its connection, which it may do at any moment.</summary>
+    private async Task<T?> CallAsync<T>(string function, params object?[] arguments)
+    {
+        try
+        {
+            return await js.InvokeAsync<T>(function, arguments);
+        }
+        catch (Exception error) when (error is JSDisconnectedException or OperationCanceledException)
+        {
+            return default;
+        }
     }
 }

@@ -50,6 +50,7 @@ public static class TraxDashboard
         services.TryAddScoped<TooltipService>();
         services.TryAddScoped<ContextMenuService>();
         services.AddSingleton<Installation>().AddSingleton<TrainCatalogue>().AddSingleton<EffectList>();
+        services.AddSingleton<OpenFrames>().AddHostedService(provider => provider.GetRequiredService<OpenFrames>());
         services.AddScoped<Visitor>().AddScoped<CircuitHandler>(provider => provider.GetRequiredService<Visitor>());
         return services.AddScoped<Viewer>().AddScoped<Notices>().AddScoped<AddressBar>().AddScoped<Audit>()
             .AddScoped<JobNames>().AddScoped<Permissions>().AddScoped<RunActions>().AddScoped<LetterActions>()

@@ -27,8 +27,8 @@ internal sealed class Installation(
     public Scopes Scopes => IsOperator ? settings!.Scopes : new Scopes([placement.Scope]);
 
     /// <summary>None in an app, and null while the API server does not say.</summary>
-    public async Task<IReadOnlyList<DeclaredResource>?> DeclaredAsync(DeclaredKind kind) =>
-        declared is null ? [] : await declared(kind);
+    public async Task<IReadOnlyList<DeclaredResource>?> DeclaredAsync(DeclaredKind kind, (string, string)? only = null) =>
+        declared is null ? [] : await declared(kind, only);
 
     public async Task<DateTime> NowAsync(CancellationToken ct) =>
         HasData ? await store.NowAsync(ct) : time.GetUtcNow().UtcDateTime;

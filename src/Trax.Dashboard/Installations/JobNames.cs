@@ -8,19 +8,7 @@ namespace Trax.Dashboard.Installations;
 /// </summary>
 internal sealed class JobNames(Installation installation)
 {
-    private const int MostMatched = 200;
-
     private readonly Dictionary<long, (string Scope, string Name)> _names = [];
-
-    /// <summary>The manifests that a filter's text stands for: those of that very name, or else all that contain it.</summary>
-    public static async Task<long[]> MatchAsync(IQueryable<Manifest> manifests, string text, CancellationToken ct)
-    {
-        var found = await manifests.Named(text).OrderBy(manifest => manifest.ExternalId.Length).Take(MostMatched)
-            .Select(manifest => new { manifest.Id, manifest.Scope, manifest.ExternalId }).ToListAsync(ct);
-        var exact = found.FindAll(
-            one => Timetable.NameOf(one.Scope, one.ExternalId).Equals(text, StringComparison.OrdinalIgnoreCase));
-        return [.. (exact is [] ? found : exact).Select(one => one.Id)];
-    }
 
     public async Task LearnAsync(IEnumerable<long?> manifestIds, CancellationToken ct)
     {

@@ -25,10 +25,13 @@ internal static class Scoping
 #pragma warning restore CA1304, CA1311, CA1862
     }
 
-    /// <summary>The rows of these manifests. All of them for null.</summary>
-    public static IQueryable<T> OfJobs<T>(this IQueryable<T> rows, long[]? manifestIds) where T : class => manifestIds is null
+    /// <summary>The rows of these manifests and trains. All of them for null.</summary>
+    public static IQueryable<T> OfJobs<T>(this IQueryable<T> rows, JobFilter? jobs, string column = nameof(WorkQueue.Train))
+        where T : class => jobs is not var (manifestIds, trains)
         ? rows
-        : rows.Where(row => manifestIds.Contains(EF.Property<long?>(row, nameof(Metadata.ManifestId))!.Value));
+        : rows.Where(row => trains.Contains(EF.Property<string>(row, column))
+            || (EF.Property<long?>(row, nameof(Metadata.ManifestId)) != null
+                && manifestIds.Contains(EF.Property<long?>(row, nameof(Metadata.ManifestId))!.Value)));
 
     /// <summary>The runs that hold a key or stand in line for it, in the terms of <c>work_queue_key_order</c>.</summary>
     public static IQueryable<WorkQueue> OfKey(this IQueryable<WorkQueue> runs, string? group, string key)

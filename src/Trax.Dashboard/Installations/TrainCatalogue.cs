@@ -69,12 +69,14 @@ internal sealed class TrainCatalogue(Installation installation, TrainRegistry re
     }
 
     /// <summary>The short names to filter by, with those of trains that are gone but have run.</summary>
-    public async Task<IReadOnlyList<string>> NamesAsync(Scopes scopes, CancellationToken ct)
+    public async Task<IReadOnlyList<string>> NamesAsync(Scopes scopes, CancellationToken ct) =>
+        [.. (await FullNamesAsync(scopes, ct)).Select(ShortName).Distinct().Order(StringComparer.Ordinal)];
+
+    public async Task<IEnumerable<string>> FullNamesAsync(Scopes scopes, CancellationToken ct)
     {
         await using var db = installation.Store.Read();
         var stored = await db.OutcomeTotals.In(scopes).Where(total => total.Span == TotalSpan.Ever).Select(total => total.Train)
             .Union(db.OfferedTrains.In(scopes).Select(offer => offer.Name)).ToListAsync(ct);
-        return [.. stored.Concat(registry.DiscoverTrains().Select(train => train.Name))
-            .Select(ShortName).Distinct().Order(StringComparer.Ordinal)];
+        return stored.Union(registry.DiscoverTrains().Select(train => train.Name));
     }
 }

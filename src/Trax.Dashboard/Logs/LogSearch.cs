@@ -11,7 +11,7 @@ namespace Trax.Dashboard.Logs;
 /// looks through a bounded stretch of lines, and the next goes on where it stopped.
 /// </summary>
 internal sealed record LogSearch(
-    Scopes Scopes, long? Attempt, string? Train, LogLevel? Least, string? Text, DateTime? Since, DateTime? Until, long[]? Jobs)
+    Scopes Scopes, long? Attempt, string? Train, LogLevel? Least, string? Text, DateTime? Since, DateTime? Until, JobFilter? Jobs)
 {
     public const int Stretch = 20_000;
 
@@ -60,7 +60,7 @@ internal sealed record LogSearch(
     private IQueryable<Log> Matching(TraxDbContext db, IQueryable<Log> lines)
     {
         // As a value for each line, not a join, which the planner might start from the whole history.
-        var attempts = db.Metadatas.In(Scopes).OfTrain(Train, nameof(Metadata.Name)).OfJobs(Jobs);
+        var attempts = db.Metadatas.In(Scopes).OfTrain(Train, nameof(Metadata.Name)).OfJobs(Jobs, nameof(Metadata.Name));
         lines = lines.Where(
             line => attempts.Where(attempt => attempt.Id == line.MetadataId).Select(attempt => attempt.Id).FirstOrDefault() > 0);
         lines = Since is { } since ? lines.Where(line => line.LoggedAt >= since) : lines;

@@ -95,7 +95,6 @@ internal sealed class Timetable
                 .Take(count).Select(next => (next.RunAt.UtcDateTime, InZone(next.RunAt)))
             : [];
 
-    private string InZone(DateTimeOffset moment) =>
-        Words.Time(
-            Instant.FromDateTimeOffset(moment).InZone(TimeZones.Find(Zone)).ToDateTimeUnspecified(), "ddd d MMM yyyy, HH:mm:ss");
+    public string InZone(DateTimeOffset moment, string format = "ddd d MMM yyyy, HH:mm:ss") =>
+        Words.Time(Instant.FromDateTimeOffset(moment).InZone(TimeZones.Find(Zone)).ToDateTimeUnspecified(), format);
 }

@@ -1,20 +1,22 @@
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Routing;
+using Trax.Dashboard.Browser;
 
 namespace Trax.Dashboard.Widgets;
 
 /// <summary>
-/// Changes the filters in the address. The address that the server knows moves only once the browser has confirmed it, so a
+/// Changes the address and its filters. The address that the server knows moves only once the browser has confirmed it, so a
 /// second change that comes before that has to build on the first.
 /// </summary>
 internal sealed class AddressBar : IDisposable
 {
     private readonly NavigationManager _navigation;
+    private readonly Viewer _viewer;
     private readonly List<string> _unconfirmed = [];
 
-    public AddressBar(NavigationManager navigation)
+    public AddressBar(NavigationManager navigation, Viewer viewer)
     {
-        _navigation = navigation;
+        (_navigation, _viewer) = (navigation, viewer);
         navigation.LocationChanged += Confirm;
     }
 
@@ -23,8 +25,11 @@ internal sealed class AddressBar : IDisposable
         _unconfirmed.Add(_navigation.GetUriWithQueryParameters(
             _unconfirmed is [.., var latest] ? latest : _navigation.Uri,
             new Dictionary<string, object?> { [name] = value is "" ? null : value, [Address.Cursor] = null }));
-        _navigation.NavigateTo(_unconfirmed[^1]);
+        Open(_unconfirmed[^1]);
     }
+
+    /// <summary>Not by <c>NavigateTo</c>, which logs an error if the tab has gone, or goes before it has answered.</summary>
+    public void Open(string address) => _ = _viewer.GoToAsync(address);
 
     public void Dispose() => _navigation.LocationChanged -= Confirm;
 

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Routing;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Trax.Dashboard.Access;
 using Trax.Dashboard.Browser;
@@ -48,6 +49,8 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
     [Inject] private protected Notices Notices { get; set; } = null!;
 
+    [Inject] private protected AddressBar AddressBar { get; set; } = null!;
+
     [Inject] private protected JobNames Jobs { get; set; } = null!;
 
     private protected virtual bool NeedsData => true;
@@ -59,6 +62,8 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
     /// <summary>The scopes that the address asks for.</summary>
     private protected Scopes Scopes => Visible.Narrowed(Address["namespace"]);
+
+    [Inject] private TrainCatalogue Trains { get; set; } = null!;
 
     [Inject] private ILogger<LivePage> Logger { get; set; } = null!;
 
@@ -81,9 +86,12 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
     private protected abstract Task LoadAsync(CancellationToken ct);
 
-    /// <summary>The manifests that the address asks for, or null if it names no job.</summary>
-    private protected async Task<long[]?> WantedJobsAsync(TraxDbContext db, CancellationToken ct) => Address["job"] is { } job
-        ? await JobNames.MatchAsync(db.Manifests.In(Scopes).OfTrain(Address["train"]), job, ct)
+    /// <summary>What the address asks for, or null if it names no job.</summary>
+    private protected async Task<JobFilter?> WantedJobsAsync(
+        TraxDbContext db, CancellationToken ct, IQueryable<string>? moreTrains = null) => Address["job"] is { } job
+        ? await JobFilter.MatchAsync(
+            job, db.Manifests.In(Scopes).OfTrain(Address["train"]),
+            [.. await Trains.FullNamesAsync(Scopes, ct), .. moreTrains is null ? [] : await moreTrains.ToListAsync(ct)], ct)
         : null;
 
     /// <summary>Does what a button stands for, and tells the user how it went in the sentence that it returns.</summary>
@@ -106,7 +114,16 @@ public abstract partial class LivePage : ComponentBase, IDisposable
         await _loading.WaitAsync();
         try
         {
-            if (Visitor.IsAdmitted && !LacksData && !_closed.IsCancellationRequested)
+            if (!Visitor.IsAdmitted || LacksData || _closed.IsCancellationRequested)
+            {
+                return;
+            }
+
+            if (Visitor.HasSession && !await Viewer.IsStillSignedInAsync(isIdle: true))
+            {
+                Trouble = "Your session has ended or cannot be checked.";
+            }
+            else
             {
                 Address = new Address(Navigation.Uri);
                 Viewer.Now = await Installation.NowAsync(_closed.Token);

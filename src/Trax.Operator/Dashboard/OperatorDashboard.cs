@@ -19,10 +19,12 @@ internal static class OperatorDashboard
     public static void Add(IServiceCollection services, DashboardSettings settings, string database)
     {
         services.AddTraxDashboard(options =>
-            (options.Title, options.ReadOnly, options.AuthorizationPolicy) =
-                (settings.Title, settings.ReadOnly, settings.Oidc is null ? null : Policy));
-        services.AddSingleton<ResourceLists>()
-            .AddSingleton<DeclaredResources>(provider => kind => provider.GetRequiredService<ResourceLists>().ListAsync(kind));
+        {
+            (options.Title, options.ReadOnly) = (settings.Title, settings.ReadOnly);
+            (options.AuthorizationPolicy, options.SignOutPath) = settings.Oidc is null ? (null, null) : (Policy, SignOut.Path);
+        });
+        services.AddSingleton<ResourceLists>().AddSingleton<DeclaredResources>(
+            provider => (kind, only) => provider.GetRequiredService<ResourceLists>().ListAsync(kind, only));
         SessionKey.Use(services, settings.Oidc is null ? null : $"{settings.Oidc.ClientSecret}\n{database}");
         if (settings.Oidc is { } oidc)
         {
@@ -45,6 +47,7 @@ internal static class OperatorDashboard
         {
             app.UseWhen(IsForDashboard, branch => branch.Use((context, next) => AsPublished(context, next, url)));
             app.UseAuthentication();
+            app.UseWhen(IsForDashboard, branch => branch.Use((context, next) => SignOut.ServeAsync(context, next, settings)));
         }
 
         app.MapWhen(IsForDashboard, branch => branch.UseTraxDashboard("/"));
@@ -149,6 +152,7 @@ internal static class OperatorDashboard
         }
 
         ticket.Principal = session;
+        SignOut.Forget(ticket.Response);
         return Task.CompletedTask;
     }
 

@@ -7,7 +7,7 @@ using Trax.Resources;
 
 namespace Trax.Operator.Dashboard;
 
-/// <summary>Lists pools and calendars for the dashboard. Only the leader watches them, and every replica serves pages.</summary>
+/// <summary>Lists resources for the dashboard. Only the leader watches them, and every replica serves pages.</summary>
 internal sealed class ResourceLists(ApiClient api, OperatorSettings settings, TimeProvider time)
 {
     /// <summary>All open pages share one list for this long.</summary>
@@ -16,43 +16,68 @@ internal sealed class ResourceLists(ApiClient api, OperatorSettings settings, Ti
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<DeclaredKind, (long At, Task<IReadOnlyList<DeclaredResource>?> List)> _latest = [];
+    private readonly Dictionary<(DeclaredKind, (string, string)?), (long At, Task<IReadOnlyList<DeclaredResource>?> List)>
+        _latest = [];
 
     /// <inheritdoc cref="DeclaredResources"/>
-    public Task<IReadOnlyList<DeclaredResource>?> ListAsync(DeclaredKind kind)
+    public Task<IReadOnlyList<DeclaredResource>?> ListAsync(DeclaredKind kind, (string Scope, string Name)? only)
     {
         lock (_lock)
         {
-            if (!_latest.TryGetValue(kind, out var latest) || time.GetElapsedTime(latest.At) > Memory)
+            foreach (var (stale, _) in _latest.Where(entry => time.GetElapsedTime(entry.Value.At) > Memory).ToList())
             {
-                _latest[kind] = latest = (time.GetTimestamp(), kind == DeclaredKind.WorkerPool
-                    ? ReadAsync<WorkerPoolResource>(settings.Scopes.Names, pool => Of(pool, pool.Status, $"{pool.Spec.Type}"))
-                    : ReadAsync<CalendarResource>(
-                        settings.Scopes.Names?.Union([settings.Namespace]), days => Of(days, days.Status, Said(days.Spec))));
+                _latest.Remove(stale);
+            }
+
+            if (!_latest.TryGetValue((kind, only), out var latest))
+            {
+                _latest[(kind, only)] = latest = (time.GetTimestamp(), ReadAsync(kind, only));
             }
 
             return latest.List;
         }
     }
 
-    private static DeclaredResource Of(Resource resource, ResourceStatus status, string summary) => new(
-        resource.Namespace(), resource.Name(), summary, status.IsTrue(Condition.Ready),
+    private static DeclaredResource Of(Resource resource, ResourceStatus status) => new(
+        resource.Namespace(), resource.Name(), status.IsTrue(Condition.Ready),
         status.Find(Condition.Ready)?.Message ?? "The operator has not looked at it yet.");
 
-    private static string Said(CalendarSpec days) => string.Join(
-        ", ", (days.Dates ?? []).Concat((days.Ranges ?? []).Select(range => $"{range.From} to {range.To}")).Order());
+    private static List<(string From, string To)> DaysOf(CalendarSpec spec) =>
+    [
+        .. (spec.Dates ?? []).Select(day => (From: day, To: day))
+            .Concat((spec.Ranges ?? []).Select(range => (From: $"{range.From}", To: $"{range.To}")))
+            .OrderBy(span => span.From, StringComparer.Ordinal),
+    ];
+
+    private Task<IReadOnlyList<DeclaredResource>?> ReadAsync(DeclaredKind kind, (string Scope, string Name)? only)
+    {
+        var namespaces = only is var (scope, _) ? [scope]
+            : kind == DeclaredKind.Calendar ? settings.Scopes.Names?.Union([settings.Namespace])
+            : settings.Scopes.Names;
+        return kind switch
+        {
+            DeclaredKind.WorkerPool => ReadAsync<WorkerPoolResource>(
+                namespaces, only?.Name, pool => Of(pool, pool.Status) with { PoolType = $"{pool.Spec.Type}" }),
+            DeclaredKind.Calendar => ReadAsync<CalendarResource>(
+                namespaces, only?.Name, calendar => Of(calendar, calendar.Status) with { Days = DaysOf(calendar.Spec) }),
+            DeclaredKind.Notifier => ReadAsync<NotifierResource>(namespaces, only?.Name, one => Of(one, one.Status)),
+            DeclaredKind.TrainManifest => ReadAsync<TrainManifestResource>(namespaces, only?.Name, one => Of(one, one.Status)),
+            _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+        };
+    }
 
     private async Task<IReadOnlyList<DeclaredResource>?> ReadAsync<T>(
-        IEnumerable<string?>? namespaces, Func<T, DeclaredResource> describe)
+        IEnumerable<string?>? namespaces, string? name, Func<T, DeclaredResource> describe)
         where T : Resource, new()
     {
+        var selector = name is null ? "" : $"&fieldSelector={Uri.EscapeDataString($"metadata.name={name}")}";
         using var deadline = new CancellationTokenSource(Patience);
         try
         {
             var lists = await Task.WhenAll((namespaces ?? [null]).Select(async ns =>
             {
                 // Version 0 is served from the API server's cache.
-                var path = $"{ApiKind.Path<T>(ns)}?resourceVersion=0";
+                var path = $"{ApiKind.Path<T>(ns)}?resourceVersion=0{selector}";
                 using var list = await api.SendAsync(HttpMethod.Get, path, null, deadline.Token);
                 return list.RootElement.GetProperty("items").EnumerateArray().Select(ApiKind.Read<T>).Select(describe).ToList();
             }));

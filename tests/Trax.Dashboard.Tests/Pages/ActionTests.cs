@@ -218,6 +218,9 @@ public sealed class ActionTests(Chromium chromium, Site site) : IClassFixture<Si
         await tab.ClickAsync("Save");
         await tab.SeeAsync("Saved for every scheduler");
         await Eventually.True(() => settings is { MaxActiveJobs: 12, Defaults.Timeout: null }, "the scheduler to follow");
+
+        // Until then, the form is still being filled with what was saved.
+        await Expect(tab.Button("Save")).ToBeEnabledAsync();
         await tab.Field("Max active jobs").FillAsync("");
         await tab.ClickAsync("Save");
         await Eventually.True(() => settings.MaxActiveJobs == 70, "the scheduler to go back to its own value");

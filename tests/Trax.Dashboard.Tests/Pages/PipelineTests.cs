@@ -118,6 +118,7 @@ public sealed class PipelineTests(Chromium chromium, Workshop site) : IClassFixt
         await tab.SeeAsync("and 497 others", tab.Card("Schedule"));
         await Expect(tab.Card("Ticks").Locator("tbody tr")).ToHaveCountAsync(20);
         await tab.SeeAsync("Only the 200 nearest", tab.Card("Dependencies"));
+        Assert.Empty(await tab.FlawsAsync("parents"));
 
         // A backfill from here could reach only some of them, and no tick would be joined.
         await Expect(tab.Card("Ticks").GetByRole(AriaRole.Checkbox)).ToHaveCountAsync(0);

@@ -44,7 +44,8 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
         var kept = await site.AwaitAsync<Step>(step => step.RunId == id && step.Name == "Reserve");
         Assert.Equal(before["Reserve"].StoredAt, kept.StoredAt);
 
-        await site.AwaitAsync<DeadLetter>(letter => letter.ExternalId == id && letter.Status != DeadLetterStatus.Retried);
+        var open = await site.AwaitAsync<DeadLetter>(one => one.ExternalId == id && one.Status != DeadLetterStatus.Retried);
+        await Expect(tab.Link("Its dead letter is open")).ToHaveAttributeAsync("href", $"data/dead-letters/{open.Id}");
         await tab.ClickAsync("Retry");
         await Eventually.True(
             async () => (await site.ListAsync<DeadLetter>(letter => letter.ExternalId == id)).Count == 3, "a third dead letter");
@@ -78,7 +79,9 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
         await tab.Field("Text *").FillAsync("edited");
         await tab.ClickInDialogAsync("Queue");
         await tab.SeeAsync("edited", tab.Card("Output"));
+        var edited = tab.Page.Url;
         await tab.ClickAsync("Re-queue");
+        await Expect(tab.Page).Not.ToHaveURLAsync(edited);
         await Eventually.Passes(async () =>
         {
             var runs = await site.ListAsync<Metadata>(attempt => attempt.ManifestId == manifest.Id && attempt.EndTime != null);
@@ -94,6 +97,16 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
         await tab.SeeAsync("Nothing matches");
         await tab.OpenAsync("data/manifests?text=NIGHTLY-e");
         await Expect(tab.Page.Locator("tbody td:first-child a")).ToHaveTextAsync(["Nightly-Export"]);
+    }
+
+    [Fact]
+    public async Task A_runs_tick_is_in_the_zone_of_its_schedule()
+    {
+        await site.Scheduler.ScheduleAsync<IEchoTrain, Note>("tokyo", new("a"), Cron.Expression("30 0 1 1 *", "Asia/Tokyo"));
+        var run = await site.Scheduler.TriggerAsync("tokyo", new Note("a"), new(2025, 12, 31, 15, 30, 0, TimeSpan.Zero));
+
+        await using var tab = await site.OpenAsync(chromium, $"data/runs/{run.ExternalId}");
+        await tab.SeeAsync("Scheduled for 2026-01-01 00:30:00 (Asia/Tokyo).");
     }
 
     [Fact]
@@ -188,6 +201,7 @@ public sealed class RunTests(Chromium chromium, Workshop site) : IClassFixture<W
 
         await using var tab = await site.OpenAsync(chromium, $"data/runs/{id}");
         await Expect(tab.Card("Children").Locator("dd")).ToHaveTextAsync(["ForEach<ILabelTrain>", "0", "9,990", "10", "0"]);
+        Assert.Empty(await tab.FlawsAsync("children"));
         await tab.Link("Next page").ClickAsync();
         await Expect(tab.Link("Item 51")).ToBeInViewportAsync();
     }

@@ -31,10 +31,7 @@ public sealed class TourTests(Chromium chromium, Shop shop) : IClassFixture<Shop
         async Task InspectAsync(string name)
         {
             faults.AddRange(await tab.BarriersAsync());
-            faults.AddRange(
-                await tab.Page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width
-                    ? [$"{tab.Page.Url} is too wide"]
-                    : []);
+            faults.AddRange(await tab.OutOfSightAsync());
             if (Environment.GetEnvironmentVariable("TRAX_SCREENSHOTS") is { } folder)
             {
                 await PhotographAsync(folder, name);

@@ -14,12 +14,15 @@ namespace Trax.Dashboard.Tests.Support;
 
 /// <summary>
 /// An app without Blazor of its own that has the dashboard under a nested prefix. By default, on a new PostgreSQL database.
+/// Disposing of it throws if ASP.NET Core has logged an error.
 /// </summary>
 public class Site : IAsyncLifetime
 {
     private WebApplication _app = null!;
 
     public string Database { get; private set; } = "";
+
+    public HostErrors Errors { get; } = new();
 
     public string Root => $"{_app.Urls.Single()}/admin/jobs";
 
@@ -41,6 +44,7 @@ public class Site : IAsyncLifetime
         var builder = WebApplication.CreateBuilder(new WebApplicationOptions { EnvironmentName = "Production" });
         builder.WebHost.UseUrls("http://127.0.0.1:0").UseDefaultServiceProvider(options => options.ValidateScopes = true);
         builder.Logging.AddFilter<Microsoft.Extensions.Logging.Console.ConsoleLoggerProvider>(level => level >= LogLevel.Error);
+        builder.Logging.AddProvider(Errors);
         Database = Trax is null ? await (await PostgresServer.SharedAsync()).CreateDatabaseAsync() : "";
         builder.Services.AddTrax(Trax ?? (trax => trax
             .AddEffects(
@@ -65,6 +69,7 @@ public class Site : IAsyncLifetime
         await _app.StopAsync();
         await _app.DisposeAsync();
         GC.SuppressFinalize(this);
+        Errors.ThrowIfAny();
     }
 
     /// <summary>Opens a page in a new tab that refreshes every second, unless it is to stay as it is.</summary>

@@ -70,6 +70,11 @@ public sealed class HandOver : Junction<Note, Unit>
         input.Text == "jam" ? throw new InvalidOperationException("The van has left.") : Task.FromResult(Unit.Default);
 }
 
+public sealed class ReconcileTheStockOfEveryWarehouseOfTheNorthernRegionTrain : ServiceTrain<Note, Note>
+{
+    protected override Route<Note> Junctions() => Chain<Repeat<Note>>();
+}
+
 public interface INapTrain : IServiceTrain<Note, Note>;
 
 public sealed class NapTrain : ServiceTrain<Note, Note>, INapTrain

@@ -68,6 +68,7 @@ public sealed class KubernetesRightsTests(SharedCluster cluster, Chromium chromi
         await tab.OpenAsync(own[0]);
         await shop.KubectlAsync("delete", "rolebinding", "view");
         await tab.SeeAsync("There is nothing here that you may see");
+        await Expect(tab.Page.Locator("main .empty")).ToBeHiddenAsync();
         Assert.DoesNotContain(shop.Name, await tab.Page.Locator("main").InnerHTMLAsync());
     }
 
@@ -100,9 +101,9 @@ public sealed class KubernetesRightsTests(SharedCluster cluster, Chromium chromi
         site.IsCutOff = false;
         await Expect(tab.Field("Default max retries")).ToHaveValueAsync("7");
 
-        await site.AddAccountAsync("joiner", Guids(1000));
+        await site.Issuer.AddAccountAsync("joiner", Guids(1000));
         var cookies = new CookieContainer();
-        cookies.Add(new Uri(site.Issuer), new Cookie("account", "joiner"));
+        cookies.Add(new Uri(site.Issuer.Url), new Cookie("account", "joiner"));
         using var joiner = new HttpClient(new HttpClientHandler { CookieContainer = cookies, UseProxy = false });
         using var refused = await joiner.GetAsync(site.Url);
         Assert.Contains("Your 1000 groups do not fit into a session", await refused.Content.ReadAsStringAsync());

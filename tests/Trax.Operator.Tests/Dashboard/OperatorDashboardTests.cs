@@ -40,6 +40,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
 
         await tab.OpenAsync($"workers?namespace={shop.Name}");
         await Expect(tab.Card("Pools").Locator("td")).ToContainTextAsync(["backup", "Job", "Jobs"]);
+        Assert.Empty(await tab.FlawsAsync("job-pool"));
         await tab.OpenAsync($"data/metadata?namespace={shop.Name}&job=backup");
         await tab.Link("backup").ClickAsync();
         await tab.SeeAsync($"describe job {(await shop.OfManifestAsync<V1Job>("backup")).Name()}", tab.Card("Pod"));
@@ -50,6 +51,34 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
         await tab.ClickAsync("Re-queue");
         var attempts = await shop.AttemptsAsync("backup", all => all.Count(attempt => attempt.End is not null) == 2);
         Assert.Single(attempts.DistinctBy(attempt => (attempt.Scheduled, attempt.Exception, attempt.Pool)));
+    }
+
+    [Fact]
+    public async Task What_kubectl_calls_not_ready_says_why_and_a_long_calendar_begins_with_its_coming_days()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        var days = string.Join(", ", Enumerable.Range(2090, 100).Prepend(2020).Select(year => $"'{year}-12-25'"));
+        await shop.ApplyAsync(
+            JobPools.Container("typo", pool: "lod"), Document("Calendar", "holidays", $"{{dates: [{days}]}}"),
+            Document("Notifier", "team", "{webhook: {urlSecretRef: {name: absent, key: url}}}"));
+        var manifest = await shop.ManifestAsync("typo", "WorkerPoolNotFound");
+        var notifier = await shop.AwaitAsync<NotifierResource>("team", found => found.Status.Says("SecretNotFound", 1));
+        await using var tab = await chromium.NewTabAsync(await (await cluster.GetAsync()).DashboardUrlAsync());
+        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
+
+        await tab.OpenAsync($"data/notifiers?namespace={shop.Name}");
+        await Expect(tab.Row("team").Locator("td")).ToContainTextAsync(["Not ready", notifier.Status.Ready().Message]);
+        Assert.Empty(await tab.FlawsAsync("notifier"));
+
+        await tab.OpenAsync($"data/manifests?namespace={shop.Name}");
+        await tab.Link($"{shop.Name}/typo").ClickAsync();
+        await tab.SeeAsync(manifest.Status.Ready().Message);
+
+        await tab.OpenAsync($"data/calendars?namespace={shop.Name}");
+        await Expect(tab.Page.Locator("td > .dates li").First).ToHaveTextAsync("2090-12-25");
+        Assert.Empty(await tab.FlawsAsync("calendar"));
+        await tab.Page.GetByText("All 101").ClickAsync();
+        await Expect(tab.Page.GetByText("2020-12-25")).ToBeVisibleAsync();
     }
 
     [Fact]
@@ -79,6 +108,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
 
         await ResolveAsync();
         await tab.ClickAsync("Retry");
+        await Expect(tab.Card("Attempts")).ToBeVisibleAsync();
         await shop.AwaitAsync<DeadLetterResource>(letter.Metadata.Name, found => $"{found.Status.Phase}" == "Retried");
         var second = await shop.OpenDeadLetterAsync("jam");
         await ResolveAsync();

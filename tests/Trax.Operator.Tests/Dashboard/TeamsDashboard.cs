@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -19,15 +17,15 @@ namespace Trax.Operator.Tests.Dashboard;
 internal sealed class TeamsDashboard : IAsyncDisposable
 {
     private readonly int _port = FreePort.Next();
-    private readonly string _issuer = $"http://127.0.0.1:{FreePort.Next()}";
-    private readonly HttpClient _client = new(new HttpClientHandler { UseProxy = false });
-    private Process _provider = null!;
+    private readonly HostErrors _errors = new();
     private WebApplication _app = null!;
     private Command _uninstall = null!;
 
+    private TeamsDashboard() => Issuer = new(Url);
+
     public string Url => $"http://127.0.0.1:{_port}";
 
-    public string Issuer => _issuer;
+    public Issuer Issuer { get; }
 
     /// <summary>While set, calls to the API server go to a port where nothing listens.</summary>
     public bool IsCutOff { get; set; }
@@ -40,18 +38,11 @@ internal sealed class TeamsDashboard : IAsyncDisposable
     public static async Task<TeamsDashboard> StartAsync(LocalCluster cluster, string home, Scopes scopes)
     {
         var site = new TeamsDashboard();
-        site._provider = Process.Start(new ProcessStartInfo(
-            "node",
-            [
-                Repository.PathOf("tests/Trax.Operator.Tests/Dashboard/provider/provider.js"),
-                $"{new Uri(site._issuer).Port}", $"{site.Url}/signin-oidc",
-            ])
-        { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
         var settings = await site.InstallAsync(cluster, home);
         var database = await (await PostgresServer.SharedAsync()).CreateDatabaseAsync();
 
         var builder = WebApplication.CreateBuilder();
-        builder.Logging.SetMinimumLevel(LogLevel.Error);
+        builder.Logging.SetMinimumLevel(LogLevel.Error).AddProvider(site._errors);
         builder.WebHost.UseUrls(site.Url);
         builder.Services.AddSingleton(new OperatorSettings { Namespace = home, Scopes = scopes });
         builder.Services.AddSingleton(_ => cluster.Connect(new AsOperator(site, $"system:serviceaccount:{home}:trax-operator")));
@@ -62,22 +53,14 @@ internal sealed class TeamsDashboard : IAsyncDisposable
         OperatorDashboard.Use(site._app, settings);
         await site._app.StartAsync();
         await site.Store.ReadyAsync(default);
-        await Eventually.Passes(() => site._client.GetStringAsync($"{site._issuer}/.well-known/openid-configuration"));
+        await site.Issuer.ReadyAsync();
         return site;
     }
 
-    public async Task AddAccountAsync(string name, params string[] groups) =>
-        (await _client.PutAsJsonAsync($"{_issuer}/accounts/{name}", new { email = $"{name}@example.com", groups }))
-        .EnsureSuccessStatusCode().Dispose();
-
-    /// <summary>A tab that refreshes every second, and that the issuer takes for this account's.</summary>
     public async Task<Tab> SignInAsync(Chromium chromium, string name, params string[] groups)
     {
-        await AddAccountAsync(name, groups);
-        var tab = await chromium.NewTabAsync(Url);
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
-        await tab.Page.Context.AddCookiesAsync([new() { Url = _issuer, Name = "account", Value = name }]);
-        return tab;
+        await Issuer.AddAccountAsync(name, groups);
+        return await Issuer.NewTabAsync(chromium, Url, name);
     }
 
     /// <summary>Gives a namespace something on every page, all of it named after it. Returns their addresses.</summary>
@@ -130,10 +113,9 @@ internal sealed class TeamsDashboard : IAsyncDisposable
     {
         await _app.StopAsync();
         await _app.DisposeAsync();
-        _provider.StandardInput.Close();
-        _provider.Dispose();
-        _client.Dispose();
+        Issuer.Dispose();
         await _uninstall.RunAsync();
+        _errors.ThrowIfAny();
     }
 
     /// <summary>Applies the chart's ClusterRole for reviews, and reads the settings from the variables that it renders.</summary>
@@ -141,7 +123,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
     {
         string[] values =
         [
-            $"issuer={_issuer}", $"url={Url}", "clientId=trax", "existingSecret=oidc", "kubernetesRights.enabled=true",
+            $"issuer={Issuer.Url}", $"url={Url}", "clientId=trax", "existingSecret=oidc", "kubernetesRights.enabled=true",
             "kubernetesRights.usernameClaim=email", "kubernetesRights.groupsClaim=groups",
         ];
         var objects = Yaml.Documents(await cluster.HelmAsync(
@@ -154,7 +136,7 @@ internal sealed class TeamsDashboard : IAsyncDisposable
         var variables = pod["containers"]![0]!["env"]!.AsArray().OfType<JsonNode>()
             .ToDictionary(one => $"{one["name"]}".Replace("__", ":"), one => (string?)$"{one["value"]}");
         variables["Trax:Operator:Dashboard:Port"] = $"{_port}";
-        variables["Trax:Operator:Dashboard:Oidc:ClientSecret"] = "test-secret";
+        variables["Trax:Operator:Dashboard:Oidc:ClientSecret"] = Issuer.ClientSecret;
         return DashboardSettings.Read(new ConfigurationBuilder().AddInMemoryCollection(variables).Build())!;
     }
 
