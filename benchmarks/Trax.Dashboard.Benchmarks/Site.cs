@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
+using Trax.Dashboard.Installations;
 using Trax.History;
 using Trax.Storage;
 using Trax.Testing;
@@ -10,6 +11,16 @@ namespace Trax.Dashboard.Benchmarks;
 /// <summary>A dashboard on a database with a history of one size, and a tab on it.</summary>
 internal sealed class Site(WebApplication app, Tab tab) : IAsyncDisposable
 {
+    /// <summary>In place of the API server's: 50 calendars, each with a day in every week of five years.</summary>
+    private static readonly DeclaredResource[] Calendars =
+    [
+        .. Enumerable.Range(1, 50).Select(n => new DeclaredResource("shop", $"calendar-{n}", IsReady: true, "")
+        {
+            Days = [.. Enumerable.Range(-52, 260).Select(week => $"{DateTime.UtcNow.AddDays(7 * week):yyyy-MM-dd}")
+                .Select(day => (day, day))],
+        }),
+    ];
+
     public static IReadOnlyList<string> Pages { get; } =
     [
         "", "trains", "workers", "data/metadata", "data/metadata?state=failed", "data/metadata?state=cancelled",
@@ -20,7 +31,8 @@ internal sealed class Site(WebApplication app, Tab tab) : IAsyncDisposable
         "data/manifests/graph", "data/manifest-groups", "data/manifest-groups/1",
         "data/dead-letters", "data/dead-letters/1", "settings/effects", "settings/server", "settings/user",
         "data/metadata?job=manifest-7&until=20d", "data/metadata?state=cancelled&since=24h", "data/notifiers",
-        "search?q=manifest-1",
+        "search?q=manifest-1", "data/calendars", "data/runs/durable", "data/runs/durable?step=Step3",
+        "data/runs/durable?children=failed", "data/metadata?job=train1&since=24h", "data/work-queue?job=train1",
     ];
 
     public static async Task<Site> StartAsync(string database, int runs, Chromium chromium)
@@ -31,6 +43,8 @@ internal sealed class Site(WebApplication app, Tab tab) : IAsyncDisposable
         builder.Services.AddTrax(
             trax => trax.AddEffects(effects => effects.UsePostgres(database).SaveTrainParameters()).AddMediator().AddScheduler());
         builder.Services.AddTraxDashboard();
+        builder.Services.AddSingleton<DeclaredResources>(
+            (kind, _) => Task.FromResult<IReadOnlyList<DeclaredResource>?>(kind == DeclaredKind.Calendar ? Calendars : []));
         var app = builder.Build();
         app.UseTraxDashboard();
         await FillAsync(app.Services.GetRequiredService<IStore>(), runs);
@@ -41,6 +55,11 @@ internal sealed class Site(WebApplication app, Tab tab) : IAsyncDisposable
     public async Task<(double Fresh, double Linked)> TimeAsync(string page)
     {
         var fresh = await OpenAsync(page);
+        if (page.StartsWith("data/runs/", StringComparison.Ordinal) && await tab.Card("Children").Locator("td").CountAsync() == 0)
+        {
+            throw new InvalidOperationException($"/{page} shows no children, so its time would mean nothing. Mend History.sql.");
+        }
+
         await tab.OpenAsync("nowhere");
         var linked = await OpenAsync(page);
         await tab.Page.GotoAsync("about:blank");
