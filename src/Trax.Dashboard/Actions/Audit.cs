@@ -32,10 +32,10 @@ internal sealed partial class Audit(
             Acted(visitor.Name ?? "A local user", action);
             return result;
         }
-        catch (Exception error) when (DatabaseTrouble.IsCauseOf(error))
+        catch (Exception error) when (DatabaseErrors.IsCauseOf(error))
         {
             Failed(error, action);
-            throw new InvalidOperationException($"{fate} {DatabaseTrouble.Explain(error)}");
+            throw new InvalidOperationException($"{fate} {DatabaseErrors.Explain(error)}");
         }
     }
 

@@ -27,7 +27,7 @@ public abstract partial class LivePage : ComponentBase, IDisposable
     internal string? Loaded { get; private set; }
 
     /// <summary>Why the last load failed.</summary>
-    internal string? Trouble { get; private set; }
+    internal string? Problem { get; private set; }
 
     /// <summary>The scopes in which the visitor may read all that this page shows. No query goes beyond them.</summary>
     internal Scopes Visible { get; private set; } = new([]);
@@ -121,7 +121,7 @@ public abstract partial class LivePage : ComponentBase, IDisposable
 
             if (Visitor.HasSession && !await Viewer.IsStillSignedInAsync(isIdle: true))
             {
-                Trouble = "Your session has ended or cannot be checked.";
+                Problem = "Your session has ended or cannot be checked.";
             }
             else
             {
@@ -130,18 +130,18 @@ public abstract partial class LivePage : ComponentBase, IDisposable
                 Visible = await Permissions.ScopesAsync(Needs);
                 Refusal = Scopes.Names is [] ? await Permissions.RefusalAsync(Needs, Address["namespace"]) : null;
                 await LoadAsync(_closed.Token);
-                (Loaded, Trouble) = (Address.Whole, null);
+                (Loaded, Problem) = (Address.Whole, null);
             }
         }
         catch (Exception error)
         {
-            if (!_closed.IsCancellationRequested && Trouble != DatabaseTrouble.Explain(error) && error is not FormatException)
+            if (!_closed.IsCancellationRequested && Problem != DatabaseErrors.Explain(error) && error is not FormatException)
             {
                 CannotLoad(Logger, error, GetType().Name);
             }
 
             // What was loaded before stays on show, unless the visitor may no longer be allowed to see it.
-            (Loaded, Trouble) = (error is RightsUnknownException ? null : Loaded, DatabaseTrouble.Explain(error));
+            (Loaded, Problem) = (error is RightsUnknownException ? null : Loaded, DatabaseErrors.Explain(error));
         }
         finally
         {

@@ -4,7 +4,7 @@ using Trax.Storage.Postgres;
 namespace Trax.Dashboard.Installations;
 
 /// <summary>Puts the database's errors in words for whoever is looking at a page.</summary>
-internal static class DatabaseTrouble
+internal static class DatabaseErrors
 {
     public static bool IsCauseOf(Exception error) =>
         error is DbException || (error.InnerException is { } inner && IsCauseOf(inner));
