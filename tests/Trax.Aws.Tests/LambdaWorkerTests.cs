@@ -35,10 +35,10 @@ public sealed class LambdaWorkerTests(FakeAws aws) : AwsRig(aws)
         var function = await CreateFunctionAsync();
         await StartLambdaSchedulerAsync();
         await EndedOnceAsync(await QueueEchoAsync());
-        function.Timeout = TimeSpan.FromSeconds(6);
+        function.Timeout = TimeSpan.FromSeconds(15);
         var trains = Scheduler.Services.GetRequiredService<ITrainClient>();
 
-        var run = await trains.QueueAsync<IApprovalTrain, ApprovalInput>(new("Leave", NoticeSeconds: 7));
+        var run = await trains.QueueAsync<IApprovalTrain, ApprovalInput>(new("Leave", NoticeSeconds: 16));
         await trains.SignalAsync(run.ExternalId, new Decision(Approved: true));
 
         Assert.Equal(

@@ -15,7 +15,7 @@ public sealed class UsageTests
     [InlineData("run pod/a", "\"pod/a\" is not a trainmanifest")]
     [InlineData("run a --timeout 1m", "needs --wait")]
     [InlineData("run a --wait --timeout 10", "has no unit")]
-    [InlineData("runs -o xml", "cannot print \"xml\". Use -o with one of json, yaml.")]
+    [InlineData("runs -o xml", "cannot print \"xml\". Use -o with one of json, yaml, wide.")]
     [InlineData("launch", "unknown command or argument \"launch\"")]
     [InlineData("runs", "there is no kubeconfig at /nowhere")]
     public async Task A_wrong_call_is_explained_in_one_line(string call, string expected)
