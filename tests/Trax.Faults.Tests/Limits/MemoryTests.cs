@@ -7,12 +7,18 @@ namespace Trax.Faults.Limits;
 public static class Memory
 {
     private const long MiB = 1024 * 1024;
-    private static readonly NodeSettings Limited = new() { HeapLimit = 96 * MiB };
+
+    /// <summary>
+    /// Each thread keeps about 28 KB of buffers, and a worker can grow one for each slot, at any time. That would read as a leak.
+    /// </summary>
+    private static readonly NodeSettings Limited = new() { HeapLimit = 96 * MiB, ThreadLimit = 16 };
 
     /// <summary>The usual slack is less than eight bytes for each job in the backlog, or each line.</summary>
     private static async Task<long> StaysFlatAsync(Node node, string what, long before, long slack = 6 * MiB)
     {
-        var after = await node.LiveHeapAsync();
+        // One look may catch full batches on their way. A leak is there in all of them.
+        long[] looks = [await node.LiveHeapAsync(), await node.LiveHeapAsync(), await node.LiveHeapAsync()];
+        var after = looks.Min();
         TestContext.Current.TestOutputHelper!.WriteLine(
             $"{what}: {(double)before / MiB:F1} MiB live before, {(double)after / MiB:F1} MiB after");
 

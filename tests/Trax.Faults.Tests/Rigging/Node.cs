@@ -29,6 +29,9 @@ internal sealed record NodeSettings(string Role = "worker")
 
     /// <summary>The managed heap beyond which it runs out of memory, in bytes. 0 for no limit.</summary>
     public long HeapLimit { get; init; }
+
+    /// <summary>The most threads that its pool may have. 0 for no limit.</summary>
+    public int ThreadLimit { get; init; }
 }
 
 /// <summary>A scheduler or a worker in a process of its own.</summary>
@@ -57,6 +60,7 @@ internal sealed class Node : IAsyncDisposable
                 ["Trax__DrainTimeout"] = settings.DrainTimeout,
                 ["WEBHOOK"] = settings.Webhook,
                 ["DOTNET_GCHeapHardLimit"] = $"{settings.HeapLimit:X}",
+                ["DOTNET_ThreadPool_ForceMaxWorkerThreads"] = $"{settings.ThreadLimit:X}",
 
                 // The runtime would leave its sockets in the temporary folder each time that it is killed.
                 ["DOTNET_EnableDiagnostics"] = "0",
