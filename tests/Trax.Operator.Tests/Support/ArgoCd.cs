@@ -145,6 +145,9 @@ internal sealed class ArgoCd(LocalCluster cluster) : IAsyncDisposable
     {
         _api.Dispose();
         await Task.WhenAll(_daemons.Select(daemon => daemon.DisposeAsync().AsTask()));
+
+        // The repo server makes its folders unreadable, which stops anybody but root from deleting them.
+        await Command.RunAsync("chmod", "-R", "u+rwX", _folder);
         Directory.Delete(_folder, recursive: true);
     }
 }

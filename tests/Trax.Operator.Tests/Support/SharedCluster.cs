@@ -70,7 +70,7 @@ public sealed class SharedCluster : IAsyncDisposable
     }
 }
 
-/// <summary>They wait much of the time, so <c>scripts/test</c> finds them by this trait, and runs other projects beside.</summary>
+/// <summary>They wait much of the time, so <c>scripts/test</c> picks them by this trait and runs others beside.</summary>
 [CollectionDefinition(SharedCluster.Alone, DisableParallelization = true)]
 [Trait("runs", SharedCluster.Alone)]
 public sealed class RunsAlone;
