@@ -28,7 +28,8 @@ internal sealed class Post
     /// <summary>Waits until its process is up. No fault but a kill may end one, at any point of its life.</summary>
     public Task UpAsync() => Eventually.True(
         () => Node.HasExited
-            ? throw new InvalidOperationException($"A {_settings.Role} ended by itself:\n{Node.Log}") : Node.HasStarted,
+            ? throw new InvalidOperationException($"A {_settings.Role} ended by itself, with {Node.ExitCode}:\n{Node.Log}")
+            : Node.HasStarted,
         $"a {_settings.Role} to start",
         Rig.Patience);
 }

@@ -74,6 +74,8 @@ internal sealed class Node : IAsyncDisposable
 
     public bool HasExited => _process.HasExited;
 
+    public int ExitCode => _process.ExitCode;
+
     public string Log => File.ReadAllText(_log);
 
     public Task LoggedAsync(string text) =>
