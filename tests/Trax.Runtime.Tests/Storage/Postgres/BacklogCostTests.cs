@@ -27,6 +27,9 @@ public sealed class BacklogCostTests
         ["in a group at its rate"] = ("group_name", "'slow'"),
         ["for a pool without workers"] = ("worker_pool", "'defualt'"),
         ["for a pool without workers, in many groups"] = ("worker_pool, group_name", $"'defualt', 'capped' || n % {Groups}"),
+        ["for many other pools"] = ("worker_pool", $"'pool' || n % {Groups}"),
+        ["for many other pools, each with a group"] =
+            ("worker_pool, group_name", $"'pool' || n % {Groups}, 'capped' || n % {Groups}"),
     };
 
     public static MatrixTheoryData<string, bool> Cases { get; } = new([.. Backlogs.Keys, "of an unknown train"], [false, true]);

@@ -1,4 +1,5 @@
 -- Which runs a pool could start next. A trax.candidate has no group_name if the run has no limit at all.
+-- A pool looks at the runs that name it and at those that the routes place, so it pays nothing for the number of pools.
 
 -- The first runs without a limit that a pool could start. Each of its trains has its own stretch of the index, so the backlog of
 -- another pool or an unknown train is never read. Stretches are found from their ends, as dead rows gather at the heads.
@@ -7,14 +8,16 @@ create or replace function trax.unlimited_candidates(_scope text, _pool text, _t
 returns setof trax.candidate
 language sql stable as $$
     with recursive source as (
-        (select coalesce(worker_pool, '') as worker_pool, train from trax.work_queue
-         where state = 'ready' and not is_limited and scope = _scope order by 1 desc, 2 desc limit 1)
+        select last.* from (values (_pool), ('')) named(pool), lateral (
+            select coalesce(worker_pool, '') as worker_pool, train from trax.work_queue
+            where state = 'ready' and not is_limited and scope = _scope and coalesce(worker_pool, '') = named.pool
+            order by train desc limit 1) last
         union all
-        select next.* from source, lateral (
-            select coalesce(worker_pool, ''), train from trax.work_queue
-            where state = 'ready' and not is_limited and scope = _scope
-              and (coalesce(worker_pool, ''), train) < (source.worker_pool, source.train)
-            order by 1 desc, 2 desc limit 1) next
+        select source.worker_pool, next.train from source, lateral (
+            select train from trax.work_queue
+            where state = 'ready' and not is_limited and scope = _scope and coalesce(worker_pool, '') = source.worker_pool
+              and train < source.train
+            order by train desc limit 1) next
     )
     select trax.sort_key(0, run.place), run.id, null::text, source.worker_pool, source.train, run.place
     from source, trax.pool_of(_scope, source.worker_pool, source.train) pool, lateral (
@@ -37,12 +40,14 @@ declare
     _never constant bigint := 1::bigint << 62;
 begin
     with recursive source as (
-        (select worker_pool, train from trax.lane where is_open and scope = _scope order by 1 desc, 2 desc limit 1)
+        select last.* from (values (_pool), ('')) named(pool), lateral (
+            select worker_pool, train from trax.lane where is_open and scope = _scope and worker_pool = named.pool
+            order by train desc limit 1) last
         union all
-        select next.* from source, lateral (
-            select worker_pool, train from trax.lane
-            where is_open and scope = _scope and (worker_pool, train) < (source.worker_pool, source.train)
-            order by 1 desc, 2 desc limit 1) next
+        select source.worker_pool, next.train from source, lateral (
+            select train from trax.lane
+            where is_open and scope = _scope and worker_pool = source.worker_pool and train < source.train
+            order by train desc limit 1) next
     ), front as materialized (
         select lane.group_name, lane.worker_pool, lane.train, lane.place, lane.sort_key, lane.sort_key - lane.place as bonus,
             g.room, case when g.room > 0 then (
