@@ -17,6 +17,9 @@ internal sealed class JobStarter(
 {
     private const int Workers = 4;
 
+    /// <summary>The attempts of this many pools are read back in one query, as hundreds may be due at once.</summary>
+    private const int PoolsAtOnce = 10;
+
     private static readonly TimeSpan PollEvery = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<string, OpenPool> _byTopic = new();
@@ -45,7 +48,7 @@ internal sealed class JobStarter(
         };
         using var signal = wakeups.Subscribe(Hear);
         await Task.WhenAll(
-            _queue.RunAsync(Workers, batchSize: 1, StartAsync, new("Starting Jobs", logger), ct),
+            _queue.RunAsync(Workers, PoolsAtOnce, StartAsync, new("Starting Jobs", logger), ct),
             Repetition.RunAsync("Looking for the work of Job pools", PollEvery, PollAsync, logger, ct));
     }
 
@@ -84,27 +87,38 @@ internal sealed class JobStarter(
     private async Task StartAsync(List<ResourceKey> keys, CancellationToken ct)
     {
         await followers.Resumed.WaitAsync(ct);
-        if (_byTopic.GetValueOrDefault(TopicOf(keys.Single())) is not { } pool)
+        List<long> ids = [];
+        try
         {
-            return;
+            foreach (var pool in keys.Select(key => _byTopic.GetValueOrDefault(TopicOf(key))).OfType<OpenPool>())
+            {
+                ids.AddRange(await ClaimAsync(pool, ct));
+            }
         }
+        finally
+        {
+            await followers.FollowAsync([.. ids], ct);
+            recorder.Announce(ids);
+        }
+    }
 
+    private async Task<IEnumerable<long>> ClaimAsync(OpenPool pool, CancellationToken ct)
+    {
         // The controller may not have seen yet that the pool has changed, or that its CronJob has been resumed.
         pool.Pacer.Asking();
         var free = pool.Slots - followers.Of(pool.Key).Count();
         if (free <= 0 || templates.Find(pool.Key) is null)
         {
-            return;
+            return [];
         }
 
         var admitted = await store.Admission.ClaimAsync(new Offer(pool.Claimant, pool.Key.AsPool(), free), ct);
-        long[] ids = [.. admitted.Attempts.Select(attempt => attempt.Metadata.Id)];
-        await followers.FollowAsync(ids, ct);
-        recorder.Announce(ids);
         if (pool.Pacer.Answered(admitted) is { } dueIn)
         {
             _queue.AddAfter(pool.Key, dueIn);
         }
+
+        return admitted.Attempts.Select(attempt => attempt.Metadata.Id);
     }
 
     private sealed record OpenPool(ResourceKey Key, Claimant Claimant, int Slots, AdmissionPacer Pacer);
