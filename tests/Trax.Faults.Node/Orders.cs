@@ -30,6 +30,7 @@ internal sealed class Orders(IHostApplicationLifetime lifetime, WrongClock clock
             }
         }
 
+        Console.Error.WriteLine("The test has closed this process's input.");
         Process.GetCurrentProcess().Kill();
     }
 }

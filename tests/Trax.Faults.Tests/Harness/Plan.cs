@@ -30,72 +30,43 @@ internal sealed record Fault(TimeSpan At, FaultKind Kind, int Victim, TimeSpan E
 /// </summary>
 internal sealed record Plan(int Seed, TimeSpan Length, int Jobs, IReadOnlyList<Fault> Faults)
 {
+    /// <summary>
+    /// How many faults of each kind a plan has. The short one leaves silence, which takes half a minute to notice, and the whole
+    /// minute without the database to tests of their own.
+    /// </summary>
+    private static readonly (FaultKind Kind, int Short, int Long, int Million)[] Counts =
+    [
+        (FaultKind.KillWorker, 2, 24, 114),
+        (FaultKind.KillScheduler, 1, 12, 57),
+        (FaultKind.PauseWorker, 2, 16, 76),
+        (FaultKind.PauseScheduler, 1, 10, 48),
+        (FaultKind.WrongClock, 3, 24, 114),
+        (FaultKind.CutConnections, 3, 45, 215),
+        (FaultKind.LoseReplies, 5, 60, 287),
+        (FaultKind.IsolateWorker, 1, 8, 38),
+        (FaultKind.SilenceConnections, 0, 4, 19),
+        (FaultKind.CrashDatabase, 1, 6, 29),
+        (FaultKind.StopDatabase, 1, 1, 3),
+    ];
+
     /// <summary>The short plan with seed 1, unless scripts/faults asks for another.</summary>
     public static Plan FromEnvironment()
     {
         var seed = int.Parse(Environment.GetEnvironmentVariable("TRAX_FAULTS_SEED") ?? "1", CultureInfo.InvariantCulture);
+        var minute = TimeSpan.FromSeconds(62);
         return Environment.GetEnvironmentVariable("TRAX_FAULTS_PLAN") switch
         {
-            "long" => Long(seed),
-            "million" => Million(seed),
-            _ => Short(seed),
+            "long" => Draw(seed, TimeSpan.FromMinutes(8), jobs: 100_000, outage: minute, count => count.Long),
+            "million" => Draw(seed, TimeSpan.FromMinutes(30), jobs: 1_000_000, outage: minute, count => count.Million),
+            _ => Draw(seed, TimeSpan.FromSeconds(40), jobs: 1_200, outage: TimeSpan.FromSeconds(6), count => count.Short),
         };
     }
 
-    /// <summary>
-    /// Silence, which takes half a minute to notice, and the whole minute without the database have tests of their own.
-    /// </summary>
-    private static Plan Short(int seed) =>
-        Draw(seed, TimeSpan.FromSeconds(40), jobs: 1_200, outage: TimeSpan.FromSeconds(6), new()
-        {
-            [FaultKind.KillWorker] = 2,
-            [FaultKind.KillScheduler] = 1,
-            [FaultKind.PauseWorker] = 2,
-            [FaultKind.PauseScheduler] = 1,
-            [FaultKind.WrongClock] = 3,
-            [FaultKind.CutConnections] = 3,
-            [FaultKind.LoseReplies] = 5,
-            [FaultKind.IsolateWorker] = 1,
-            [FaultKind.CrashDatabase] = 1,
-            [FaultKind.StopDatabase] = 1,
-        });
-
-    private static Plan Long(int seed) =>
-        Draw(seed, TimeSpan.FromMinutes(8), jobs: 100_000, outage: TimeSpan.FromSeconds(62), new()
-        {
-            [FaultKind.KillWorker] = 24,
-            [FaultKind.KillScheduler] = 12,
-            [FaultKind.PauseWorker] = 16,
-            [FaultKind.PauseScheduler] = 10,
-            [FaultKind.WrongClock] = 24,
-            [FaultKind.CutConnections] = 45,
-            [FaultKind.LoseReplies] = 60,
-            [FaultKind.IsolateWorker] = 8,
-            [FaultKind.SilenceConnections] = 4,
-            [FaultKind.CrashDatabase] = 6,
-            [FaultKind.StopDatabase] = 1,
-        });
-
-    private static Plan Million(int seed) =>
-        Draw(seed, TimeSpan.FromMinutes(30), jobs: 1_000_000, outage: TimeSpan.FromSeconds(62), new()
-        {
-            [FaultKind.KillWorker] = 114,
-            [FaultKind.KillScheduler] = 57,
-            [FaultKind.PauseWorker] = 76,
-            [FaultKind.PauseScheduler] = 48,
-            [FaultKind.WrongClock] = 114,
-            [FaultKind.CutConnections] = 215,
-            [FaultKind.LoseReplies] = 287,
-            [FaultKind.IsolateWorker] = 38,
-            [FaultKind.SilenceConnections] = 19,
-            [FaultKind.CrashDatabase] = 29,
-            [FaultKind.StopDatabase] = 3,
-        });
-
-    private static Plan Draw(int seed, TimeSpan length, int jobs, TimeSpan outage, Dictionary<FaultKind, int> counts)
+    private static Plan Draw(
+        int seed, TimeSpan length, int jobs, TimeSpan outage, Func<(FaultKind, int Short, int Long, int Million), int> column)
     {
         var random = new Random(seed);
-        var kinds = counts.SelectMany(kind => Enumerable.Repeat(kind.Key, kind.Value)).ToArray();
+        var kinds = Counts.SelectMany(count => Enumerable.Repeat(count.Kind, column(count))).ToArray();
         random.Shuffle(kinds);
         return new Plan(seed, length, jobs, [.. kinds.Select((kind, index) =>
             new Fault(length * (index + 1 + random.NextDouble()) / (kinds.Length + 2), kind, random.Next(), Extent(kind)))]);

@@ -5,18 +5,20 @@ namespace Trax.Faults.Harness;
 /// <summary>Carries out a plan's faults. Those on different victims overlap.</summary>
 internal sealed class Saboteur(PostgresServer server, Post[] schedulers, Post[] workers)
 {
-    /// <summary>Completes when the last fault is over.</summary>
+    /// <summary>Completes when the last fault is over, and fails as soon as a process is found to have ended by itself.</summary>
     public Task RunAsync(Plan plan)
     {
         var clock = Stopwatch.StartNew();
-        return Task.WhenAll(plan.Faults.GroupBy(VictimOf).Select(async victim =>
+        var victims = plan.Faults.GroupBy(VictimOf).ToList();
+        var allAtOnce = new ParallelOptions { MaxDegreeOfParallelism = victims.Count };
+        return Parallel.ForEachAsync(victims, allAtOnce, async (victim, ct) =>
         {
             foreach (var fault in victim)
             {
-                await Task.Delay(TimeSpan.FromTicks(Math.Max(0, (fault.At - clock.Elapsed).Ticks)));
+                await Task.Delay(TimeSpan.FromTicks(Math.Max(0, (fault.At - clock.Elapsed).Ticks)), ct);
                 await (victim.Key is { } post ? HitAsync(post, fault) : HitDatabaseAsync(fault));
             }
-        }));
+        });
     }
 
     private static async Task HitAsync(Post post, Fault fault)
