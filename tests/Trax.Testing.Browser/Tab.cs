@@ -31,6 +31,10 @@ public sealed class Tab : IAsyncDisposable
 
     public ILocator Dialog => Page.Locator("dialog[open]");
 
+    /// <summary>Sets how often the pages that it opens from now on refresh, until that is changed on the settings page.</summary>
+    public Task RefreshEveryAsync(int seconds) =>
+        Page.AddInitScriptAsync($$"""localStorage['trax.preferences'] ??= '{"pollingSeconds": {{seconds}}}'""");
+
     /// <summary>Opens a page as a link would, or from scratch if the dashboard is not open, and waits for its data.</summary>
     public async Task OpenAsync(string path)
     {

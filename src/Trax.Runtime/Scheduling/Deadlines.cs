@@ -58,7 +58,7 @@ internal static class Deadlines
     ];
 
     /// <summary>Deals with a batch of overdue ticks. What another scheduler has reported meanwhile is not counted.</summary>
-    public static async Task<List<(Manifest? Manifest, DeadlineCheck Verdict)>> JudgeAsync(
+    public static async Task<List<(Manifest? Manifest, DeadlineCheck Check)>> JudgeAsync(
         IStore store, Scopes scopes, CancellationToken ct)
     {
         await using var db = store.Read();
@@ -72,19 +72,19 @@ internal static class Deadlines
         var manifests = await db.Manifests.AsNoTracking().Where(one => ids.Contains(one.Id)).ToListAsync(ct);
         var lineages = (await LineagesAsync(db, manifests, ct)).ToDictionary(one => one.Manifest.Id);
 
-        List<(Manifest? Manifest, DeadlineCheck Verdict)> verdicts = [];
+        List<(Manifest? Manifest, DeadlineCheck Check)> checks = [];
         foreach (var own in ticks)
         {
             var (manifest, lineage) = lineages.GetValueOrDefault(own.Key);
             var missed = manifest is not null && await IsWatchedAsync(db, manifest, ct) ? Missed(own, lineage) : [];
-            var verdict = new DeadlineCheck(own.Key, own.Max(tick => tick.DueAt), missed.Sum(tick => tick.Count));
-            verdict = missed is [.., var last] ? await ExplainAsync(store, db, manifest!, last, verdict, ct) : verdict;
-            verdicts.Add((manifest, verdict));
+            var check = new DeadlineCheck(own.Key, own.Max(tick => tick.DueAt), missed.Sum(tick => tick.Count));
+            check = missed is [.., var last] ? await ExplainAsync(store, db, manifest!, last, check, ct) : check;
+            checks.Add((manifest, check));
         }
 
-        var reported = verdicts is [] ? [] : await store.Notifications.JudgeAsync(verdicts.ConvertAll(one => one.Verdict), ct);
-        return verdicts.ConvertAll(
-            one => reported.Contains(one.Verdict.ManifestId) ? one : (one.Manifest, one.Verdict with { Count = 0 }));
+        var reported = checks is [] ? [] : await store.Notifications.JudgeAsync(checks.ConvertAll(one => one.Check), ct);
+        return checks.ConvertAll(
+            one => reported.Contains(one.Check.ManifestId) ? one : (one.Manifest, one.Check with { Count = 0 }));
     }
 
     private static bool IsJoined(Manifest manifest) => manifest is { Join: JoinRule.SameTick, After: not null };
@@ -138,7 +138,7 @@ internal static class Deadlines
     }
 
     private static async Task<DeadlineCheck> ExplainAsync(
-        IStore store, TraxDbContext db, Manifest manifest, ExpectedTick last, DeadlineCheck verdict, CancellationToken ct)
+        IStore store, TraxDbContext db, Manifest manifest, ExpectedTick last, DeadlineCheck check, CancellationToken ct)
     {
         var run = await db.WorkQueues.Where(one => one.ManifestId == manifest.Id && one.ScheduledTime == last.Tick)
             .WithoutInput().FirstOrDefaultAsync(ct);
@@ -159,7 +159,7 @@ internal static class Deadlines
             _ when IsJoined(manifest) => "It has no run, because not all of its parents have completed that tick.",
             _ => "It has had no run.",
         };
-        return verdict with
+        return check with
         {
             Tick = last.Tick,
             MetadataId = attempt?.Id,

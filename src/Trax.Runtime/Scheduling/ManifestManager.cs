@@ -47,13 +47,13 @@ internal sealed partial class ManifestManager(
         await (beforeTicks?.Invoke(ct) ?? Task.CompletedTask);
         var due = await store.Manifests.DueAsync(settings.Scopes, Batch, ct);
         var untilTicks = due.Manifests.Count == 0 ? due.NextDueAt - due.Now : await QueueTicksAsync(due, ct);
-        foreach (var (manifest, verdict) in due.HasOverdueTicks ? await Deadlines.JudgeAsync(store, settings.Scopes, ct) : [])
+        foreach (var (manifest, check) in due.HasOverdueTicks ? await Deadlines.JudgeAsync(store, settings.Scopes, ct) : [])
         {
             untilTicks = TimeSpan.Zero;
-            if (verdict.Count > 0)
+            if (check.Count > 0)
             {
-                Late(manifest!.ExternalId, verdict.Cause);
-                DeadlineMissed?.Invoke(manifest, verdict);
+                Late(manifest!.ExternalId, check.Cause);
+                DeadlineMissed?.Invoke(manifest, check);
             }
         }
 

@@ -23,7 +23,7 @@ internal interface INotificationStore
     Task SyncAsync(Scopes scopes, IncidentKind kind, IReadOnlyList<Stall> seen, CancellationToken ct);
 
     /// <summary>Removes overdue ticks, and reports the missed ones. Returns the manifests that this call has reported.</summary>
-    Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct);
+    Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> checks, CancellationToken ct);
 }
 
 /// <param name="NotifierId">Whose it is.</param>

@@ -22,7 +22,7 @@ public sealed class SessionTests(Chromium chromium)
         site.Options.AuthorizationPolicy = "signed-in";
         var manifest = await site.Scheduler.ScheduleAsync<IRebuildIndexTrain, Note>("index", new("all"), null);
         await using var tab = await chromium.NewTabAsync(site.Root);
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 300}'""");
+        await tab.RefreshEveryAsync(seconds: 300);
 
         await SignInAsync();
         await tab.Page.APIRequest.GetAsync(At("/sign-out"));
@@ -57,7 +57,7 @@ public sealed class SessionTests(Chromium chromium)
         await site.InitializeAsync();
         site.Options.AuthorizationPolicy = "signed-in";
         await using var tab = await chromium.NewTabAsync(site.Root);
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
+        await tab.RefreshEveryAsync(seconds: 1);
         await tab.Page.GotoAsync(new Uri(new Uri(site.Root), "/sign-in/3600").ToString());
         await tab.OpenAsync("data/manifests");
 

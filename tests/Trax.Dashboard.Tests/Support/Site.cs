@@ -76,7 +76,7 @@ public class Site : IAsyncLifetime
     public async Task<Tab> OpenAsync(Chromium chromium, string path, int pollingSeconds = 1)
     {
         var tab = await chromium.NewTabAsync(Root, options => options.Permissions = ["clipboard-read", "clipboard-write"]);
-        await tab.Page.AddInitScriptAsync($$"""localStorage['trax.preferences'] ??= '{"pollingSeconds": {{pollingSeconds}}}'""");
+        await tab.RefreshEveryAsync(pollingSeconds);
         await tab.OpenAsync(path);
         return tab;
     }

@@ -31,7 +31,7 @@ internal sealed class Issuer : IDisposable
     public async Task<Tab> NewTabAsync(Chromium chromium, string dashboardUrl, string account)
     {
         var tab = await chromium.NewTabAsync(dashboardUrl);
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
+        await tab.RefreshEveryAsync(seconds: 1);
         await tab.Page.Context.AddCookiesAsync([new() { Url = Url, Name = "account", Value = account }]);
         return tab;
     }

@@ -64,7 +64,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
         var manifest = await shop.ManifestAsync("typo", "WorkerPoolNotFound");
         var notifier = await shop.AwaitAsync<NotifierResource>("team", found => found.Status.Says("SecretNotFound", 1));
         await using var tab = await chromium.NewTabAsync(await (await cluster.GetAsync()).DashboardUrlAsync());
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
+        await tab.RefreshEveryAsync(seconds: 1);
 
         await tab.OpenAsync($"data/notifiers?namespace={shop.Name}");
         await Expect(tab.Row("team").Locator("td")).ToContainTextAsync(["Not ready", notifier.Status.Ready().Message]);
@@ -92,7 +92,7 @@ public sealed class OperatorDashboardTests(SharedCluster cluster, Chromium chrom
             Pool("idle", "{image: trax-samples, replicas: 0}"), Document("Calendar", "holidays", """{dates: ["2099-12-25"]}"""));
         var letter = await shop.OpenDeadLetterAsync("jam");
         await using var tab = await chromium.NewTabAsync(await (await cluster.GetAsync()).DashboardUrlAsync());
-        await tab.Page.AddInitScriptAsync("""localStorage['trax.preferences'] = '{"pollingSeconds": 1}'""");
+        await tab.RefreshEveryAsync(seconds: 1);
         Task OpenAsync(string page) => tab.OpenAsync($"{page}?namespace={shop.Name}");
 
         await OpenAsync("data/manifests");

@@ -77,29 +77,29 @@ internal sealed class MemoryNotifications(MemoryDatabase database) : INotificati
         }
     });
 
-    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct) =>
-        database.Run(tx => verdicts.Where(verdict => Judge(tx, verdict)).Select(verdict => verdict.ManifestId).ToArray());
+    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> checks, CancellationToken ct) =>
+        database.Run(tx => checks.Where(check => Judge(tx, check)).Select(check => check.ManifestId).ToArray());
 
-    private static bool Judge(MemoryTransaction tx, DeadlineCheck verdict)
+    private static bool Judge(MemoryTransaction tx, DeadlineCheck check)
     {
         var overdue = tx.Db.ExpectedTicks
-            .Where(one => one.ManifestId == verdict.ManifestId && one.DueAt <= verdict.UpTo).ToList();
+            .Where(one => one.ManifestId == check.ManifestId && one.DueAt <= check.UpTo).ToList();
         tx.Db.RemoveRange(overdue);
-        if (overdue is [] || verdict.Count == 0 || tx.Db.Manifests.Find(verdict.ManifestId) is not { } manifest)
+        if (overdue is [] || check.Count == 0 || tx.Db.Manifests.Find(check.ManifestId) is not { } manifest)
         {
             return false;
         }
 
-        manifest.MissedDeadlines += verdict.Count;
-        Open(tx, manifest.Scope, manifest.ExternalId, IncidentKind.Failing, verdict.UpTo);
+        manifest.MissedDeadlines += check.Count;
+        Open(tx, manifest.Scope, manifest.ExternalId, IncidentKind.Failing, check.UpTo);
         Tell(tx, manifest.Scope, NotificationEvent.DeadlineMissed, () => new()
         {
             Job = manifest.ExternalId,
             IsManifest = true,
-            Tick = verdict.Tick,
-            Cause = verdict.Cause,
-            Count = verdict.Count,
-            MetadataId = verdict.MetadataId,
+            Tick = check.Tick,
+            Cause = check.Cause,
+            Count = check.Count,
+            MetadataId = check.MetadataId,
         });
         return true;
     }

@@ -41,13 +41,13 @@ internal sealed class PostgresNotifications(Database database) : INotificationSt
             .With("are_due", seen, stall => stall.IsDue)
             .RunAsync(ct);
 
-    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> verdicts, CancellationToken ct) =>
+    public Task<long[]> JudgeAsync(IReadOnlyList<DeadlineCheck> checks, CancellationToken ct) =>
         database.Run("ByIndex", "LockManifests", "JudgeTicks")
-            .With("manifest_ids", verdicts, verdict => verdict.ManifestId)
-            .With("up_to", verdicts, verdict => verdict.UpTo)
-            .With("counts", verdicts, verdict => verdict.Count)
-            .With("ticks", verdicts, verdict => verdict.Tick)
-            .With("causes", verdicts, verdict => verdict.Cause)
-            .With("attempts", verdicts, verdict => verdict.MetadataId)
+            .With("manifest_ids", checks, check => check.ManifestId)
+            .With("up_to", checks, check => check.UpTo)
+            .With("counts", checks, check => check.Count)
+            .With("ticks", checks, check => check.Tick)
+            .With("causes", checks, check => check.Cause)
+            .With("attempts", checks, check => check.MetadataId)
             .SingleAsync<long[]>(ct);
 }

@@ -78,18 +78,18 @@ where event = any(events)
 
 -- name: JudgeTicks
 -- Only whoever deletes a manifest's overdue ticks reports them.
-with verdict as (
+with checked as (
     select * from unnest(
         @manifest_ids::bigint[], @up_to::timestamptz[], @counts::bigint[], @ticks::timestamptz[], @causes::text[],
-        @attempts::bigint[]) verdict(manifest_id, up_to, count, tick, cause, metadata_id)
+        @attempts::bigint[]) checked(manifest_id, up_to, count, tick, cause, metadata_id)
 ), judged as (
-    delete from trax.expected_tick using verdict
-    where expected_tick.manifest_id = any(@manifest_ids) and expected_tick.manifest_id = verdict.manifest_id and due_at <= up_to
-    returning verdict.manifest_id
+    delete from trax.expected_tick using checked
+    where expected_tick.manifest_id = any(@manifest_ids) and expected_tick.manifest_id = checked.manifest_id and due_at <= up_to
+    returning checked.manifest_id
 ), missed as (
-    update trax.manifest m set missed_deadlines = missed_deadlines + verdict.count from verdict
-    where m.id = any(array(select manifest_id from judged)) and m.id = verdict.manifest_id and verdict.count > 0
-    returning verdict.*, m.scope, m.external_id
+    update trax.manifest m set missed_deadlines = missed_deadlines + checked.count from checked
+    where m.id = any(array(select manifest_id from judged)) and m.id = checked.manifest_id and checked.count > 0
+    returning checked.*, m.scope, m.external_id
 ), begun as (
     insert into trax.incident (scope, job, kind, since)
     select scope, external_id, 'failing', up_to from missed where scope in (select scope from trax.notifier)
