@@ -1,6 +1,7 @@
 using System.Collections.ObjectModel;
 using Microsoft.Extensions.Logging;
 using Trax.Effects;
+using Trax.Schedules;
 using Trax.Storage;
 using Trax.Trains;
 
@@ -87,14 +88,28 @@ internal sealed partial class Supervisor(
         // The caller of a direct run gets the exception, and logs it or not.
         if (outcome is { Failure: { } failure, Attempt.Run: not null })
         {
-            Failed(attempt.Metadata.Name, attempt.Metadata.Attempt, attempt.Metadata.Id, failure.Exception, failure.Message);
+            var failed = attempt.Metadata;
+            Failed(
+                failed.ExternalId, Describe(outcome.FollowUp), failed.Name, failed.Attempt, failed.Id, failure.Exception,
+                failure.Message);
         }
 
         await hooks.AnnounceAsync(attempt.Metadata, error);
     }
 
-    [LoggerMessage(LogLevel.Warning, "{Train} failed in attempt {Attempt} (id {MetadataId}) with {Failure}: {Reason}")]
-    private partial void Failed(string train, int attempt, long metadataId, string failure, string reason);
+    private static string Describe(FollowUp followUp) => followUp.Kind switch
+    {
+        FollowUpKind.Retry => $"is retried in {Durations.Format(Durations.Rounded(followUp.Delay))}",
+        FollowUpKind.DeadLetter => "becomes a dead letter",
+        FollowUpKind.AwaitExit => "waits for its train to exit",
+        _ => "ends",
+    };
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Run {RunId} {FollowUp}: {Train} failed in attempt {Attempt} (id {MetadataId}) with {Failure}: {Reason}")]
+    private partial void Failed(
+        string runId, string followUp, string train, int attempt, long metadataId, string failure, string reason);
 
     [LoggerMessage(
         LogLevel.Warning,

@@ -40,6 +40,19 @@ public abstract class ClientTests(Provider provider) : AppTests(provider)
     }
 
     [Fact]
+    public async Task The_log_of_a_failure_names_the_run_and_says_what_becomes_of_it()
+    {
+        Jobs.Fail("fails");
+        var app = await Start();
+
+        var run = await Queue(app, "fails", new() { MaxRetries = 1, RetryDelay = TimeSpan.Zero });
+
+        await Eventually.True(() => app.Log.Containing($"Run {run} ").Length == 2, "both failures to be logged");
+        Assert.Contains("failed in attempt 1", Assert.Single(app.Log.Containing($"Run {run} is retried in 0s: ")).Message);
+        Assert.Contains("failed in attempt 2", Assert.Single(app.Log.Containing($"Run {run} becomes a dead letter: ")).Message);
+    }
+
+    [Fact]
     public async Task The_latest_progress_shows_while_the_train_runs_and_after()
     {
         var gate = Jobs.Hold();
