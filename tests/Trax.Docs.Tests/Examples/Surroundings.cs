@@ -14,7 +14,6 @@ internal static class Surroundings
         global using Microsoft.AspNetCore.Builder;
         global using Microsoft.AspNetCore.Hosting;
         global using Microsoft.AspNetCore.Http;
-        global using Microsoft.EntityFrameworkCore;
         global using Microsoft.Extensions.Configuration;
         global using Microsoft.Extensions.DependencyInjection;
         global using Microsoft.Extensions.Hosting;
@@ -35,7 +34,7 @@ internal static class Surroundings
             ITrainClient trains;
             ITrainBus bus;
             IDataContext data;
-            DbContext db;
+            Microsoft.EntityFrameworkCore.DbContext db;
         }
         """;
 
