@@ -85,9 +85,12 @@ internal static class CronJobs
             suspend = isSuspended || pod.IsUnfit || hasSeveralPods ? true : (bool?)null,
         };
 
-        if (mode == ImportMode.ByReference && isSuspended)
+        if (isSuspended)
         {
-            spec.Warn("suspend", "suspends the manifest too. If it was set only for this move, remove it from the manifest.");
+            spec.Warn(
+                "suspend",
+                "is true, so the manifest is suspended too, and neither runs the job. If it was set only for this move, remove "
+                + "suspend from the manifest, or run kubectl trax resume after applying it.");
         }
 
         DropTheRest(spec, jobTemplate, job);

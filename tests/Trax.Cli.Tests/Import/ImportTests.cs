@@ -34,6 +34,7 @@ public sealed class ImportTests
 
     [Theory]
     [InlineData("CONTAINER", "}, {name: proxy, image: proxy", "spec.containers: only main decides")]
+    [InlineData("SPEC", "suspend: true", "spec.suspend: is true, so the manifest is suspended too, and neither runs the job")]
     [InlineData("JOB", "completions: 4", "completions: is not carried over. An attempt is one pod, so the manifest is suspended")]
     [InlineData("JOB", "podFailurePolicy: {rules: []}", "podFailurePolicy: is not carried over")]
     [InlineData("jobTemplate: {", "jobTemplate: {metadata: {labels: {cost: x, helm.sh/chart: y}}, ", "will not have cost. With")]

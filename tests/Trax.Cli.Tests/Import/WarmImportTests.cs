@@ -91,7 +91,7 @@ public sealed class WarmImportTests
         var result = await PipeAsync(Backup, "import", "--warm", "-f", "-");
 
         Assert.Equal(0, result.ExitCode);
-        Assert.DoesNotContain("Warning", result.Error);
+        Assert.Contains("spec.suspend: ", Assert.Single(result.Error.Split('\n'), line => line.Contains("Warning")));
         Assert.Equal(Read(Expected).Select(json => json.ToJsonString()), Read(result.Output).Select(json => json.ToJsonString()));
         Assert.Equal(0, (await PipeAsync(result.Output, "validate", "-f", "-")).ExitCode);
     }
