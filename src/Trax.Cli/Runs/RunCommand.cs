@@ -3,6 +3,7 @@ using Trax.Cli.Cluster;
 using Trax.Cli.Manifests;
 using Trax.Cli.Shell;
 using Trax.Schedules;
+using Trax.Trains;
 
 namespace Trax.Cli.Runs;
 
@@ -144,7 +145,10 @@ internal sealed class RunCommand : Command
             {
                 _ when !request.IsFinished() => null,
                 nameof(TrainState.Completed) => new(item, "run completed"),
-                nameof(TrainState.Failed) => new(item, $"run failed: {request.Message}", ExitCodes.Failure),
+                nameof(TrainState.Failed) => new(
+                    item,
+                    $"run failed: {(follows ? OutputLines.WithoutTail(request.Message) : request.Message)}",
+                    ExitCodes.Failure),
                 nameof(TrainState.Cancelled) => new(item, "run cancelled", ExitCodes.RunCancelled),
                 _ => throw new CommandException("it is no longer in the history."),
             };

@@ -31,7 +31,7 @@ internal static class Lookups
             .Select(row => row.ExternalId).OrderBy(id => id).Take(MostCompared).ToListAsync(ct);
         var hint = NearestNames.To(missing, known.Select(id => ResourceNames.NameOf(ns, id))) is [var nearest, ..]
             ? $"Did you mean {Quote(nearest)}?"
-            : "See kubectl get trainmanifests.";
+            : "See kubectl get trainmanifests -A, and choose a namespace with -n.";
         throw new QueryException($"no manifest {Quote(missing)} has ever been in force in {ns}. {hint}");
     }
 

@@ -9,6 +9,9 @@ internal sealed partial class OutputLines(Action<string> found)
 {
     public const int LongestLine = 4096;
 
+    /// <summary>In a failure's message, what comes before the last lines of the log.</summary>
+    public const string TailHeading = "\nIts log ends:\n";
+
     private readonly StringBuilder _line = new();
     private readonly Decoder _decoder = Encoding.UTF8.GetDecoder();
 
@@ -17,6 +20,9 @@ internal sealed partial class OutputLines(Action<string> found)
 
     /// <summary>Without the codes that colour it in a terminal.</summary>
     public static string Plain(string line) => TerminalCodes().Replace(line, "");
+
+    /// <summary>A failure's message, for a reader who has just seen the log.</summary>
+    public static string? WithoutTail(string? message) => message?.Split(TailHeading)[0];
 
     public void Take(ReadOnlySpan<byte> bytes)
     {

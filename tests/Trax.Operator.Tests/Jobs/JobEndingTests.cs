@@ -27,6 +27,9 @@ public sealed class JobEndingTests(SharedCluster cluster)
                 "The container app exited with code 3: no such table\nIts log ends:\nstarting\nno such table",
                 null)),
             (exit.Attempts, exit.Failure));
+        var logs = await shop.TraxAsync("logs", "exit");
+        Assert.Equal("starting\nno such table\n", logs.Output);
+        Assert.EndsWith("exited with code 3: no such table\n", logs.Error);
         await FailsAsync(shop, "init", "InitContainerFailed", "The init container dump exited with code 2: disk full");
         await FailsAsync(shop, "image", "ImagePullBackOff", "The image nowhere cannot be pulled");
         await FailsAsync(shop, "secret", "CreateContainerConfigError", "keys");

@@ -44,7 +44,7 @@ internal sealed record Ending(TrainState State, Failure? Failure = null)
         }
 
         var message = $"{Failure.Message.TrimEnd('.')}: {last.Trim().Cut(LongestLastLine)}";
-        var more = lines.Count > 1 ? $"\nIts log ends:\n{string.Join('\n', lines)}" : "";
+        var more = lines.Count > 1 ? OutputLines.TailHeading + string.Join('\n', lines) : "";
         return this with { Failure = Failure with { Message = message + more } };
     }
 }
