@@ -52,7 +52,10 @@ public sealed class CronJobTests(SharedCluster cluster)
         Assert.DoesNotContain(log, line => ((string)line[0]).Contains("postgres://"));
 
         // Of all that the API server has filled in, nothing is worth a warning. The local cluster's stand-in for an image is.
-        Assert.Contains("image: seems to have no glibc", Assert.Single(imported.Split('\n'), line => line.StartsWith('#')));
+        Assert.Collection(
+            imported.Split('\n').Where(line => line.StartsWith('#')),
+            warning => Assert.Contains("image: seems to have no glibc", warning),
+            warning => Assert.Contains("spec.suspend: is true", warning));
     }
 
     [Fact]
