@@ -90,6 +90,7 @@ internal sealed class ArgoCd(LocalCluster cluster) : IAsyncDisposable
                 ["ARGOCD_BINARY_NAME"] = $"argocd-{component}",
                 ["ARGOCD_FAKE_IN_CLUSTER"] = "true",
                 ["ARGOCD_GPG_ENABLED"] = "false",
+                ["ARGOCD_ASK_PASS_SOCK"] = Path.Combine(own, "ask-pass.sock"),
             };
             string[] folders =
                 ["TMPDIR", "ARGOCD_TLS_DATA_PATH", "ARGOCD_SSH_DATA_PATH", "ARGOCD_GNUPGHOME", "ARGOCD_PLUGINSOCKFILEPATH"];
