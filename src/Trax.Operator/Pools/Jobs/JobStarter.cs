@@ -15,10 +15,11 @@ internal sealed class JobStarter(
     IStore store, JobFollowers followers, JobTemplates templates, Backlogs backlogs, OutcomeRecorder recorder, Wakeups wakeups,
     Burst burst, ILogger<JobStarter> logger) : ILeaderTask, IDisposable
 {
-    private const int Workers = 4;
+    /// <summary>More would claim far ahead of what the API server creates, which delays the first Jobs.</summary>
+    private const int Workers = 2;
 
     /// <summary>The attempts of this many pools are read back in one query, as hundreds may be due at once.</summary>
-    private const int PoolsAtOnce = 10;
+    private const int PoolsAtOnce = 5;
 
     private static readonly TimeSpan PollEvery = TimeSpan.FromSeconds(1);
 
