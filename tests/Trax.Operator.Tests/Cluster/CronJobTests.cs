@@ -51,7 +51,7 @@ public sealed class CronJobTests(SharedCluster cluster)
         Assert.Contains(["PGOPTIONS=-c default_transaction_read_only=on"], log);
         Assert.DoesNotContain(log, line => ((string)line[0]).Contains("postgres://"));
 
-        // Of all that the API server has filled in, nothing is worth a warning. The local cluster's stand-in for an image is.
+        // Of all that the API server has filled in, nothing is worth a warning. The stand-in for an image is, and so is suspend.
         Assert.Collection(
             imported.Split('\n').Where(line => line.StartsWith('#')),
             warning => Assert.Contains("image: seems to have no glibc", warning),
