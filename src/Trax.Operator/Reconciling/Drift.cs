@@ -13,7 +13,7 @@ namespace Trax.Operator.Reconciling;
 /// <param name="sql">Selects a scope, a name, and a hash of all that the resource of that name decides.</param>
 internal sealed class Drift(IStore store, string sql)
 {
-    private Dictionary<ResourceKey, (long? Hash, string? Version)> _seen = [];
+    private Dictionary<ResourceKey, (long Hash, string? Version, bool HasChanged)> _seen = [];
 
     public async Task<List<ResourceKey>> FindAsync(IEnumerable<Resource> resources, bool everything, CancellationToken ct)
     {
@@ -27,15 +27,16 @@ internal sealed class Drift(IStore store, string sql)
         _seen = [];
         foreach (var key in versions.Keys.Union(hashes.Keys))
         {
-            var (now, earlier) = ((Hash: (long?)hashes.GetValueOrDefault(key), Version: versions.GetValueOrDefault(key)),
-                before.GetValueOrDefault(key));
-            if (everything || now != earlier)
+            var (hash, version) = (hashes.GetValueOrDefault(key), versions.GetValueOrDefault(key));
+            var hasChanged = !before.TryGetValue(key, out var earlier) || (hash, version) != (earlier.Hash, earlier.Version);
+
+            // What is written after a change may be undone before the next look, which would then see the same hash.
+            if (everything || hasChanged || earlier.HasChanged)
             {
                 found.Add(key);
             }
 
-            // An edit may be written and undone again before the next look, which therefore must not trust this hash.
-            _seen[key] = everything || now.Version == earlier.Version ? now : (null, now.Version);
+            _seen[key] = (hash, version, hasChanged);
         }
 
         return found;

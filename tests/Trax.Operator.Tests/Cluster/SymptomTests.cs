@@ -29,7 +29,7 @@ public sealed class SymptomTests(SharedCluster cluster)
     [Fact]
     public async Task A_pool_that_works_on_another_database_is_not_ready()
     {
-        using var other = await Observability.OwnDatabase.CreateAsync();
+        using var other = await OwnDatabase.CreateAsync();
         await other.Store.ReadyAsync(default);
         await using var shop = await cluster.NewTenantAsync();
         await shop.ChangeDatabaseSecretAsync(other.Url);

@@ -2,7 +2,7 @@ using Trax.Scheduling;
 using Trax.Storage;
 using Trax.Storage.Postgres;
 
-namespace Trax.Operator.Tests.Observability;
+namespace Trax.Operator.Tests.Support;
 
 /// <summary>A database that no other test writes to, so that totals are exact.</summary>
 internal sealed class OwnDatabase : IDisposable
