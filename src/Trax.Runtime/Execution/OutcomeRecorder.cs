@@ -21,9 +21,11 @@ internal sealed partial class OutcomeRecorder(IStore store, LifecycleHooks hooks
 
         var ended = (await store.Attempts.FinishAsync(outcomes, ct)).ToHashSet();
         var failed = outcomes.Where(outcome => outcome.Failure is not null && ended.Contains(outcome.Attempt.MetadataId));
-        foreach (var alike in failed.GroupBy(outcome => outcome.Failure?.Exception))
+        foreach (var alike in failed.GroupBy(outcome => (outcome.Failure?.Exception, outcome.FollowUp.Kind)))
         {
-            Failed(alike.Count(), alike.Key, alike.First().Failure?.Message);
+            var first = alike.First();
+            Failed(
+                alike.Count(), alike.Key.Exception, first.Attempt.MetadataId, first.FollowUp.Describe(), first.Failure?.Message);
         }
 
         Announce(ended);
@@ -58,6 +60,8 @@ internal sealed partial class OutcomeRecorder(IStore store, LifecycleHooks hooks
     [LoggerMessage(LogLevel.Warning, "Lifecycle hooks were not told of some attempts that have ended: {Cause}")]
     private partial void NotAnnounced(string cause);
 
-    [LoggerMessage(LogLevel.Warning, "{Count} attempt(s) failed with {Failure}: {Reason}")]
-    private partial void Failed(int count, string? failure, string? reason);
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Count} attempt(s) failed with {Failure}. The first has the id {MetadataId}, and its run {FollowUp}: {Reason}")]
+    private partial void Failed(int count, string? failure, long metadataId, string followUp, string? reason);
 }

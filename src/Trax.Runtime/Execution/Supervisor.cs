@@ -1,7 +1,6 @@
 using System.Collections.ObjectModel;
 using Microsoft.Extensions.Logging;
 using Trax.Effects;
-using Trax.Schedules;
 using Trax.Storage;
 using Trax.Trains;
 
@@ -90,20 +89,12 @@ internal sealed partial class Supervisor(
         {
             var failed = attempt.Metadata;
             Failed(
-                failed.ExternalId, Describe(outcome.FollowUp), failed.Name, failed.Attempt, failed.Id, failure.Exception,
+                failed.ExternalId, outcome.FollowUp.Describe(), failed.Name, failed.Attempt, failed.Id, failure.Exception,
                 failure.Message);
         }
 
         await hooks.AnnounceAsync(attempt.Metadata, error);
     }
-
-    private static string Describe(FollowUp followUp) => followUp.Kind switch
-    {
-        FollowUpKind.Retry => $"is retried in {Durations.Format(Durations.Rounded(followUp.Delay))}",
-        FollowUpKind.DeadLetter => "becomes a dead letter",
-        FollowUpKind.AwaitExit => "waits for its train to exit",
-        _ => "ends",
-    };
 
     [LoggerMessage(
         LogLevel.Warning,

@@ -1,3 +1,5 @@
+using Trax.Schedules;
+
 namespace Trax.Storage;
 
 /// <summary>How an attempt ended, and what follows.</summary>
@@ -78,6 +80,15 @@ internal sealed record FollowUp(FollowUpKind Kind, Charge? Charge = null, TimeSp
     public static FollowUp Retry(Charge charge, TimeSpan delay) => new(FollowUpKind.Retry, charge, delay);
 
     public static FollowUp DeadLetter(string reason) => new(FollowUpKind.DeadLetter, Reason: reason);
+
+    /// <summary>Completes "The run ...", after a failure.</summary>
+    public string Describe() => Kind switch
+    {
+        FollowUpKind.Retry => $"is retried in {Durations.Format(Durations.Rounded(Delay))}",
+        FollowUpKind.DeadLetter => "becomes a dead letter",
+        FollowUpKind.AwaitExit => "waits for its train to exit",
+        _ => "ends",
+    };
 }
 
 internal enum FollowUpKind

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Trax.Records;
 using Trax.Runtime.Tests.Remote.Support;
 using Trax.Storage;
@@ -40,8 +41,10 @@ public sealed class DeliveryTests : HttpRig
             Interlocked.Increment(ref calls);
             return Answering(502, "<h1>No upstream\0</h1>" + new string('x', 100_000))(http);
         });
-        await StartSchedulerAsync(
+        var app = await StartSchedulerAsync(
             proxy, remote => remote.Retry.MaxRetries = 2, scheduler => scheduler.MaxDispatchAttempts(2).DefaultMaxRetries(3));
+        var log = new CapturedLog();
+        app.Services.GetRequiredService<ILoggerFactory>().AddProvider(log);
 
         var attempts = await EndedAsync(await QueueAsync());
 
@@ -51,6 +54,10 @@ public sealed class DeliveryTests : HttpRig
         Assert.Contains("2 dispatch attempt", letter.Reason);
         Assert.StartsWith($"{UrlOf(proxy)} answered 502 (BadGateway): <h1>No upstream", letter.FailureReason);
         Assert.InRange(letter.FailureReason!.Length, 1000, 1200);
+        await IsLoggedAsync($"the id {attempts[0].Id}, and its run is retried in ");
+        await IsLoggedAsync($"the id {attempts[1].Id}, and its run becomes a dead letter: ");
+
+        Task IsLoggedAsync(string text) => Eventually.True(() => log.Containing(text) is [_], $"the line \"{text}\"");
     }
 
     [Theory]
