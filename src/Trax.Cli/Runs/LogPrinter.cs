@@ -62,7 +62,8 @@ internal sealed class LogPrinter(Connection api, Terminal terminal, bool timesta
         {
             var outcome = attempt.State switch
             {
-                nameof(TrainState.Failed) => $"failed: {OutputLines.WithoutTail(attempt.Message)}",
+                nameof(TrainState.Failed) when hasLines => OutputLines.WithoutTail($"failed: {attempt.Message}"),
+                nameof(TrainState.Failed) => $"failed: {attempt.Message}",
                 nameof(TrainState.Cancelled) => "was cancelled.",
                 nameof(TrainState.Yielded) => "ended where its run began to wait.",
                 _ => "completed, and logged nothing.",

@@ -65,8 +65,16 @@ internal sealed class RunCommand : Command
             args,
             patience.Value,
             spec is null ? $"kubectl trax runs -n {item.Namespace} {name}" : $"kubectl get -n {item.Namespace} {requested}",
-            ct => spec is null ? AwaitRequestAsync(api, requested, follows, ct) : AwaitTrainRunAsync(api, requested, follows, ct),
+            AwaitAsync,
             ct);
+
+        async Task<Conclusion> AwaitAsync(CancellationToken ct)
+        {
+            var conclusion = spec is null
+                ? await AwaitRequestAsync(api, requested, follows, ct)
+                : await AwaitTrainRunAsync(api, requested, follows, ct);
+            return follows ? conclusion with { Done = OutputLines.WithoutTail(conclusion.Done) } : conclusion;
+        }
     }
 
     /// <summary>Null if the manifest is to run as it is.</summary>
@@ -145,10 +153,7 @@ internal sealed class RunCommand : Command
             {
                 _ when !request.IsFinished() => null,
                 nameof(TrainState.Completed) => new(item, "run completed"),
-                nameof(TrainState.Failed) => new(
-                    item,
-                    $"run failed: {(follows ? OutputLines.WithoutTail(request.Message) : request.Message)}",
-                    ExitCodes.Failure),
+                nameof(TrainState.Failed) => new(item, $"run failed: {request.Message}", ExitCodes.Failure),
                 nameof(TrainState.Cancelled) => new(item, "run cancelled", ExitCodes.RunCancelled),
                 _ => throw new CommandException("it is no longer in the history."),
             };

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trax.Operator.DeadLetters;
+using Trax.Operator.Reconciling;
 using Trax.Pipelines;
 using Trax.Records;
 using Trax.Resources;
@@ -20,6 +21,7 @@ internal sealed class WhyAnswers(IStore store)
     private const int ParentsShown = 3;
     private const int GenerationsShown = 3;
     private const int TicksListed = 1000;
+    private const int LongestFailure = 300;
 
     public async Task<Explanation> AnswerAsync(string ns, string name, CancellationToken ct)
     {
@@ -69,10 +71,27 @@ internal sealed class WhyAnswers(IStore store)
             order by manifest_id, id limit {TicksShown / 2}
             """).WithoutInput().ToListAsync(ct);
         var waits = await store.WaitsOfAsync(runs, ct);
-        return runs.ToDictionary(run => run.ExternalId, run => waits.GetValueOrDefault(run.Id) is { } wait
-            ? new TickOutcome(run.ScheduledTime, $"{RunState.Waiting}", $"{wait.Reason}: {wait.Message}"
-                + (wait.Reason == WaitReason.Signal ? $" Its id is {run.ExternalId}." : ""))
-            : new TickOutcome(run.ScheduledTime, $"{RunState.Running}", $"Attempt {run.Attempts}.", run.MetadataId));
+        var outcomes = new Dictionary<string, TickOutcome>();
+        foreach (var run in runs)
+        {
+            outcomes[run.ExternalId] = waits.GetValueOrDefault(run.Id) is { } wait
+                ? await WaitingAsync(db, run, wait, ct)
+                : new(run.ScheduledTime, $"{RunState.Running}", $"Attempt {run.Attempts}.", run.MetadataId);
+        }
+
+        return outcomes;
+    }
+
+    private static async Task<TickOutcome> WaitingAsync(TraxDbContext db, WorkQueue run, RunWait wait, CancellationToken ct)
+    {
+        var failed = wait.Reason != WaitReason.Retry ? null : await db.Metadatas
+            .Where(one => one.ExternalId == run.ExternalId && one.Scope == run.Scope && one.TrainState == TrainState.Failed)
+            .OrderByDescending(one => one.Attempt)
+            .Select(one => new { one.Id, one.Attempt, one.FailureReason }).FirstOrDefaultAsync(ct);
+        var more = wait.Reason == WaitReason.Signal ? $" Its id is {run.ExternalId}."
+            : failed is null ? ""
+            : $" Attempt {failed.Attempt} failed: {failed.FailureReason?.Cut(LongestFailure)}";
+        return new(run.ScheduledTime, $"{RunState.Waiting}", $"{wait.Reason}: {wait.Message}{more}", failed?.Id);
     }
 
     private static async Task<IEnumerable<TickOutcome>> EndedAsync(

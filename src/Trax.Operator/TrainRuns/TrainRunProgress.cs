@@ -5,6 +5,7 @@ using Trax.Operator.Reconciling;
 using Trax.Records;
 using Trax.Resources;
 using Trax.Storage;
+using Trax.Trains;
 using Trax.Waiting;
 
 namespace Trax.Operator.TrainRuns;
@@ -62,7 +63,7 @@ internal sealed class TrainRunProgress(IStore store)
             return resource.Status;
         }
 
-        var isTooLong = last?.Output?.Length > LongestOutput;
+        var (isTooLong, failure) = (last?.Output?.Length > LongestOutput, last?.FailureReason?.Cut(LongestFailure) ?? "");
         return outcome switch
         {
             RunState.Completed => Phased(status, RunState.Completed, Reasons.Completed, isTooLong
@@ -73,7 +74,7 @@ internal sealed class TrainRunProgress(IStore store)
             },
             RunState.Failed => Phased(
                 status, RunState.Failed, Reasons.DeadLettered,
-                $"{last?.FailureReason?.Cut(LongestFailure)}{await OpenLetterAsync(db, resource, row, ct)}".Trim()),
+                failure.Insert(OutputLines.WithoutTail(failure).Length, await OpenLetterAsync(db, resource, row, ct)).Trim()),
             RunState.Cancelled => Phased(status, RunState.Cancelled, Reasons.Cancelled, "The run was cancelled."),
             _ when await WaitOfAsync(run, ct) is { } wait => Phased(status, RunState.Waiting, $"{wait.Reason}", wait.Message),
             _ when run is not null && last?.TrainState != TrainState.InProgress =>

@@ -45,6 +45,30 @@ public sealed class LogsAndHistoryTests(SharedCluster cluster)
     }
 
     [Fact]
+    public async Task A_failure_ends_with_the_tail_of_its_log_only_where_the_log_was_not_shown()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        await shop.ApplyAsync(
+            Pool("broken", $"{{type: Job, template: {{spec: {{containers: [{Shell("echo first; echo last; exit 3")}]}}}}}}"),
+            Manifest("broken", "{train: IContainerTrain, workerPool: broken, maxRetries: 0}"));
+        await shop.ManifestAsync("broken", Reasons.OnDemand);
+
+        foreach (var flags in (string[][])[[], ["--set=region=east"]])
+        {
+            var followed = await shop.TraxAsync(["run", "broken", "--follow", .. flags]);
+
+            Assert.Equal(1, followed.ExitCode);
+            Assert.Matches(@"\Afirst\nlast\n.* failed: .*code 3: last( \(DeadLetter \S+\))?\n\z", followed.Output);
+            Assert.DoesNotContain("first", followed.Error);
+        }
+
+        Assert.Contains("first", (await shop.TraxAsync("run", "broken", "--wait")).Output);
+        await shop.QueryAsync(
+            "delete from trax.log where metadata_id in (select id from trax.metadata where scope = $1)", shop.Name);
+        Assert.Contains("first", (await shop.TraxAsync("logs", "broken")).Error);
+    }
+
+    [Fact]
     public async Task Runs_pages_through_all_of_the_history_which_outlasts_its_manifest()
     {
         var shop = await cluster.WithPoolAsync();
@@ -79,6 +103,17 @@ public sealed class LogsAndHistoryTests(SharedCluster cluster)
 
         await shop.TraxAsync("cancel", "q-slow");
         await shop.KubectlAsync("delete", "trainmanifest", "q-slow", "q-behind");
+    }
+
+    [Fact]
+    public async Task Why_names_the_failure_that_a_retry_follows()
+    {
+        await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
+        await shop.ApplyAsync(Script("exit", "echo no such table; exit 3", manifest: "maxRetries: 1, retryDelay: 1h"));
+
+        await Eventually.Passes(async () => Assert.Matches(
+            @"Waiting +\d+ +Retry: Its next attempt is due at .* UTC\. Attempt 1 failed: .*code 3: no such table",
+            (await shop.TraxAsync("why", "exit")).Output));
     }
 
     [Fact]
