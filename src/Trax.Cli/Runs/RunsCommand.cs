@@ -2,6 +2,7 @@ using Trax.Cli.Cluster;
 using Trax.Cli.Shell;
 using Trax.Resources.Queries;
 using Trax.Schedules;
+using Trax.Trains;
 
 namespace Trax.Cli.Runs;
 
@@ -159,5 +160,5 @@ internal sealed class RunsCommand : Command
             (isHistory ? "SCHEDULED" : null, one => one.ScheduledTime is { } time ? Times.InSeconds(time) : null),
             ("STARTED", one => one.StartTime is { } start ? Times.InSeconds(start) : null),
             ("DURATION", one => one.EndTime - one.StartTime is { } took ? Durations.Format(Durations.Rounded(took)) : null),
-            ("MESSAGE", one => one.Message ?? ""));
+            ("MESSAGE", one => OutputLines.WithoutTail(one.Message ?? "")));
 }

@@ -65,7 +65,10 @@ internal sealed class Waiting : Watcher
         var (item, done, exitCode) = conclusion;
         if (!_output.TryPrint(args, _terminal, item.Json))
         {
-            _terminal.Say(args.GetValue(_output) is null ? $"{item} {done}" : $"{item}");
+            foreach (var line in args.GetValue(_output) is null ? $"{item} {done}".Split('\n') : [$"{item}"])
+            {
+                _terminal.Say(line);
+            }
         }
 
         return exitCode;

@@ -2,6 +2,7 @@ using Trax.Cli.Cluster;
 using Trax.Cli.Manifests;
 using Trax.Cli.Shell;
 using Trax.Resources.Queries;
+using Trax.Trains;
 
 namespace Trax.Cli.Runs;
 
@@ -72,6 +73,8 @@ internal sealed class WhyCommand : Command
             ("TICK", tick => Times.InSeconds(tick.ScheduledTime)),
             ("OUTCOME", tick => tick.Outcome),
             ("ID", tick => $"{tick.MetadataId}"),
-            ("DETAIL", tick => tick.Detail.Length > LongestDetail ? $"{tick.Detail[..LongestDetail]}…" : tick.Detail));
+            ("DETAIL", tick => Shortened(OutputLines.WithoutTail(tick.Detail))));
     }
+
+    private static string Shortened(string detail) => detail.Length > LongestDetail ? $"{detail[..LongestDetail]}…" : detail;
 }

@@ -45,7 +45,7 @@ public sealed class LogsAndHistoryTests(SharedCluster cluster)
     }
 
     [Fact]
-    public async Task A_failure_ends_with_the_tail_of_its_log_only_where_the_log_was_not_shown()
+    public async Task The_tail_of_a_failures_log_is_left_out_of_tables_and_where_the_log_was_shown()
     {
         await using var shop = await cluster.NewTenantAsync(withDatabaseSecret: false);
         await shop.ApplyAsync(
@@ -62,7 +62,10 @@ public sealed class LogsAndHistoryTests(SharedCluster cluster)
             Assert.DoesNotContain("first", followed.Error);
         }
 
-        Assert.Contains("first", (await shop.TraxAsync("run", "broken", "--wait")).Output);
+        Assert.EndsWith(": last\nIts log ends:\nfirst\nlast\n", (await shop.TraxAsync("run", "broken", "--wait")).Output);
+        Assert.EndsWith("code 3: last\n", (await shop.TraxAsync("runs", "broken")).Output);
+        Assert.Contains("code 3: last\n", (await shop.TraxAsync("why", "broken")).Output);
+        Assert.Contains("first", (await shop.TraxAsync("runs", "broken", "-o", "json")).Output);
         await shop.QueryAsync(
             "delete from trax.log where metadata_id in (select id from trax.metadata where scope = $1)", shop.Name);
         Assert.Contains("first", (await shop.TraxAsync("logs", "broken")).Error);
