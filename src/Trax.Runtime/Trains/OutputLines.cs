@@ -21,7 +21,7 @@ internal sealed partial class OutputLines(Action<string> found)
     /// <summary>Without the codes that colour it in a terminal.</summary>
     public static string Plain(string line) => TerminalCodes().Replace(line, "");
 
-    /// <summary>A failure's message, for a reader who has just seen the log.</summary>
+    /// <summary>A failure's message for a table, or for a reader who has just seen the log.</summary>
     public static string WithoutTail(string message) => message.Split(TailHeading)[0];
 
     public void Take(ReadOnlySpan<byte> bytes)
